@@ -1,0 +1,1 @@
+"""The `stcq` command."""

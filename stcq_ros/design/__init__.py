@@ -1,0 +1,1 @@
+"""Graph constants, certificates and the tuner."""

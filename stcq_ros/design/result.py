@@ -1,0 +1,51 @@
+"""A finished design: the numbers that every robot of a fleet must share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..protocol.agent import Parameters
+from ..protocol.schedule import RangeSchedule
+
+
+@dataclass(frozen=True)
+class Design:
+    """Certified protocol parameters. Lengths are metres, times seconds; mappings go by robot name."""
+
+    certificate: str
+    lambda2: float
+    gamma_inf: float
+    initial_bound: float  # E0
+    levels: int  # R
+    min_levels: int
+    index_bits: int  # for one axis
+    gain: float  # k
+    decay: float  # ω
+    initial_range: float  # E(0)
+    range_floor: float  # F
+    dead_band: float
+    threshold: Mapping[str, float]  # δ
+    max_interval: Mapping[str, float]  # τmax
+    min_interval: Mapping[str, float]  # τ̃min
+    error_amplitude: float
+    error_floor: float
+
+    @property
+    def schedule(self) -> RangeSchedule:
+        """The quantizer's range over time."""
+        return RangeSchedule(self.initial_range - self.range_floor, self.decay, self.range_floor)
+
+    def parameters(self, robot: str) -> Parameters:
+        """What the agent of `robot` needs."""
+        return Parameters(
+            self.schedule,
+            self.levels,
+            self.threshold[robot],
+            self.max_interval[robot],
+            self.gain,
+            self.dead_band,
+        )
+
+    def error_bound(self, time: float) -> float:
+        """The certified bound on any robot's distance from its slot, the fleet's mean offset removed."""
+        return self.error_floor + self.error_amplitude * math.exp(-self.decay * time)

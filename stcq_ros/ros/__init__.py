@@ -1,0 +1,1 @@
+"""Nodes, message conversion and launch support: the only importer of `rclpy`."""

@@ -1,0 +1,1 @@
+"""Simulators that need no ROS: the paper's world event by event, and a world with bodies and sensors."""
