@@ -42,8 +42,9 @@ class Sensor:
     dropouts: float = key("Share of rays that return nothing.", 0.0, at_least=0, at_most=0.5)
     outliers: float = key("Share of rays that return a random range.", 0.0, at_least=0, at_most=0.5)
     sweep: Literal["instant", "before_stamp", "after_stamp"] = key(
-        "When the rays of a scan are taken, first ray first, relative to its stamp.", "instant"
+        "When the rays of a scan are taken, relative to its stamp.", "instant"
     )
+    spin: Literal["clockwise", "counterclockwise"] = key("Which way a sweep turns, from above.", "clockwise")
     cloud_axes: Literal["body", "optical"] = key("Depth along x (`body`) or z (`optical`).", "optical")
     standby: Literal["none", "motor", "lifecycle", "unsubscribe"] = key(
         "How it is switched off between samples.", "none"

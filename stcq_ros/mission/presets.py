@@ -112,8 +112,8 @@ _ALL = (
         body=Body(radius=0.204, visible_radius=0.035, centre=-0.04),
         sensor=Sensor(
             mount=(-0.04, 0.0, math.pi / 2.0),
-            rays=720,
-            rate=5.5,
+            rays=1080,
+            rate=7.7,
             min_range=0.15,
             max_range=12.0,
             noise=0.005,

@@ -1,0 +1,47 @@
+"""The entry point: picks a subcommand, and turns errors into messages and exit statuses."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from ..errors import InputError, RunError
+
+# Each names a module of this package with `configure(parser)` and `main(arguments) -> int`. Only the one
+# that is asked for is imported, so that `stcq fleet stop` does not wait for SciPy.
+COMMANDS = {
+    "design": "choose and certify the protocol's parameters",
+    "simulate": "simulate a mission without ROS",
+    "run": "run a mission on ROS processes in the built-in world",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `stcq`. The status is 0 when done, 1 when the run or check failed, and 2 on bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="stcq", description="Formations from on-board range sensors.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if words[:1] == [name]:
+            module = import_module(f"{__package__}.{name}")
+            module.configure(command)
+            command.add_argument("--json", action="store_true", help="print the result as one JSON object")
+            command.set_defaults(main=module.main)
+    arguments = parser.parse_args(words)
+    try:
+        status: int = arguments.main(arguments)
+        sys.stdout.flush()
+    except (InputError, RunError) as error:
+        print(f"stcq {arguments.command}: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print(f"stcq {arguments.command}: interrupted", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 1
+    return status

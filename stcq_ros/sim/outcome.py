@@ -1,0 +1,71 @@
+"""What a run left behind, whether simulated or recorded, and the figures that judge it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True)
+class SampleEvent:
+    """One sample of one robot; `time` counts from the fleet's first start."""
+
+    time: float
+    robot: str
+    index: tuple[int, ...]
+    cause: str
+    saturations: int = 0
+
+
+def formation_error(positions: Array, slots: Array) -> Array:
+    """The largest distance of a robot from its slot, the mean offset removed. Shapes are (..., robot, axis)."""
+    offsets = positions - slots
+    centred = offsets - offsets.mean(axis=-2, keepdims=True)
+    return np.asarray(np.linalg.norm(centred, axis=-1).max(axis=-1))
+
+
+def settling_time(times: Array, errors: Array, tolerance: float) -> float | None:
+    """When the error enters the tolerance for good, or None if it ends outside."""
+    outside = np.flatnonzero(~(errors <= tolerance))
+    if len(outside) == 0:
+        return float(times[0]) if len(times) else None
+    last = int(outside[-1])
+    if last == len(times) - 1:
+        return None
+    if not np.isfinite(errors[last]):
+        return float(times[last + 1])
+    share = (errors[last] - tolerance) / (errors[last] - errors[last + 1])
+    return float(times[last] + share * (times[last + 1] - times[last]))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The course of a run. `positions` has the shape (time, robot, axis)."""
+
+    names: tuple[str, ...]
+    times: Array
+    positions: Array
+    errors: Array
+    events: list[SampleEvent]
+    settling_time: float | None
+    contacts: int = 0  # times that a body touched another body or an obstacle
+    notes: tuple[str, ...] = ()  # what a person should know, such as why a robot stopped
+
+    def summary(self) -> dict[str, Any]:
+        """The figures that `simulate` and `run` print."""
+        settled = self.settling_time
+        counts = Counter(event.robot for event in self.events)
+        return {
+            "converged": settled is not None,
+            "final_error": float(self.errors[-1]),
+            "settling_time": settled,
+            "samples_to_settle": None if settled is None else sum(e.time <= settled for e in self.events),
+            "saturations": sum(event.saturations for event in self.events),
+            "contacts": self.contacts,
+            "samples": {name: counts[name] for name in self.names},
+            "notes": list(self.notes),
+        }
