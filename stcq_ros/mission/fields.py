@@ -1,7 +1,10 @@
 """How a key of the mission file is declared. The loader and the JSON Schema both read these declarations."""
 
-from dataclasses import MISSING, field
+from dataclasses import MISSING, Field, field, fields
 from typing import Any
+
+LARGEST_NUMBER = 1e9
+"""No number of a mission is larger in size, so that nothing computed from it overflows."""
 
 
 def key(
@@ -17,3 +20,13 @@ def key(
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=metadata)
     return field(default=default, metadata=metadata)
+
+
+def keys(section: Any) -> dict[str, Field[Any]]:
+    """The fields of a dataclass that a file may give, by name."""
+    return {entry.name: entry for entry in fields(section) if "doc" in entry.metadata}
+
+
+def is_required(entry: Field[Any]) -> bool:
+    """Whether a file must give this key."""
+    return entry.default is MISSING and entry.default_factory is MISSING

@@ -1,0 +1,238 @@
+"""The rules that span several keys of a mission."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
+
+from .convert import BOOLEANS, listed, suggest
+from .document import Document, Place, shown
+from .model import HOME, Mission, Point, in_plane
+
+MAX_ROBOTS = 10_000
+ROBOT_NAME = r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}"
+FORMATION_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+RESERVED_NAMES = {
+    "fleet": "the operator's topics are under /fleet",
+    "world": "Gazebo keeps it for the world's frame",
+    **dict.fromkeys(
+        [*BOOLEANS, "null", "nan", "inf"], "YAML and ROS parameters read it as a value, not a name"
+    ),
+}
+
+_TOPIC = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*")
+_LONGEST_TOPIC = 128
+
+_Faults = Iterator[tuple[Place, str]]
+
+
+def check_mission(mission: Mission, document: Document) -> None:
+    """Raise the first fault of the mission. Each rule relies on those before it."""
+    rules = (_names, _edges, _parts, _protocol, _formations, _axes, _platform, _topics, _room, _route, _world)
+    for rule in rules:
+        for place, message in rule(mission):
+            raise document.error(place, message)
+
+
+def _names(mission: Mission) -> _Faults:
+    if not 2 <= len(mission.robots) <= MAX_ROBOTS:
+        yield (
+            ("robots",),
+            f"found {len(mission.robots)}. List at least two robots and at most {MAX_ROBOTS:,}.",
+        )
+    seen: dict[str, str] = {}
+    for name in mission.robots:
+        place, folded = ("robots", name), name.lower()
+        if not re.fullmatch(ROBOT_NAME, name):
+            rule = "Use a letter and then up to 63 letters, digits or single underscores, such as `r1`."
+            yield place, f"this name cannot be a robot's ROS namespace. {rule}"
+        if folded in RESERVED_NAMES:
+            yield place, f"this name is reserved: {RESERVED_NAMES[folded]}. Rename the robot."
+        if seen.setdefault(folded, name) != name:
+            yield (
+                place,
+                f"only case tells it from `{seen[folded]}`, and files named after them collide. Rename one.",
+            )
+
+
+def _unknown(name: str, mission: Mission) -> str:
+    return (
+        f"unknown robot `{shown(name)}`. Add it to `robots`, or correct it. {suggest(name, mission.robots)}"
+    )
+
+
+def _edges(mission: Mission) -> _Faults:
+    seen: dict[frozenset[str], int] = {}
+    for at, edge in enumerate(mission.edges):
+        for name in edge:
+            if name not in mission.robots:
+                yield ("edges", at), _unknown(name, mission)
+        if edge[0] == edge[1]:
+            yield ("edges", at), f"a self-loop joins {edge[0]} to itself. Remove it, or name another robot."
+        if (first := seen.setdefault(frozenset(edge), at)) != at:
+            yield (
+                ("edges", at),
+                f"{edge[0]}-{edge[1]} repeats edges[{first}]. Remove one: an edge works both ways.",
+            )
+
+
+def _parts(mission: Mission) -> _Faults:
+    parts: list[list[str]] = []
+    reached: set[str] = set()
+    for name in mission.names:
+        if name not in reached:
+            reached.add(name)
+            parts.append(part := [name])
+            for member in part:
+                part += [other for other in mission.neighbours[member] if other not in reached]
+                reached.update(mission.neighbours[member])
+    if len(parts) > 1:
+        named = ", ".join(f"{{{listed(part)}}}" for part in parts[:8]) + (", ..." if len(parts) > 8 else "")
+        cure = f"Add edges that join them, such as [{parts[0][0]}, {parts[1][0]}]."
+        yield ("edges",), f"the graph is disconnected, in {len(parts)} parts: {named}. {cure}"
+
+
+def _every_robot(given: Collection[str], place: Place, mission: Mission) -> _Faults:
+    for name in given:
+        if name not in mission.robots:
+            yield (*place, name), _unknown(name, mission)
+    if missing := [name for name in mission.names if name not in given]:
+        yield place, f"nothing is given for {listed(missing)}. Add an entry for every robot."
+
+
+def _protocol(mission: Mission) -> _Faults:
+    levels = mission.protocol.levels
+    if levels is not None and levels % 2 == 0:
+        cure = f"Use {levels - 1} or {levels + 1}."
+        yield ("protocol", "levels"), f"{levels} is even, but R must be odd so that zero is a level. {cure}"
+    for name, value in vars(mission.protocol).items():
+        if isinstance(value, Mapping):
+            yield from _every_robot(value, ("protocol", name), mission)
+
+
+def _formations(mission: Mission) -> _Faults:
+    for name, slots in mission.formations.items():
+        place = ("formations", name)
+        if name == HOME:
+            yield place, f"`{HOME}` is the formation of the robots' own `slot` keys. Rename this one."
+        if not re.fullmatch(FORMATION_NAME, name):
+            yield (
+                place,
+                "not a formation's name. Use up to 64 letters, digits, `_` and `-`, such as `two_rows`.",
+            )
+        yield from _every_robot(slots, place, mission)
+
+
+def _layouts(mission: Mission) -> Iterator[tuple[str, dict[Place, Point]]]:
+    """Each arrangement of the whole fleet, with the places of its points in the order of the file."""
+    yield "start", {("robots", name, "start"): robot.start for name, robot in mission.robots.items()}
+    yield "slot", {("robots", name, "slot"): robot.slot for name, robot in mission.robots.items()}
+    for shape, slots in mission.formations.items():
+        yield "slot", {("formations", shape, name): slot for name, slot in slots.items()}
+
+
+def _axes(mission: Mission) -> _Faults:
+    points = {place: point for _, layout in _layouts(mission) for place, point in layout.items()}
+    points |= {("route", at, "move"): step.move for at, step in enumerate(mission.route) if step.move}
+    for place, point in points.items():
+        if len(point) != mission.axes:
+            cause = f"{len(point)} here, but {mission.axes} in the start of {mission.names[0]}"
+            yield place, f"mixed axes: {cause}. Give every point the same number of coordinates."
+
+
+def _platform(mission: Mission) -> _Faults:
+    sensor, body = mission.platform.sensor, mission.platform.body
+    if sensor.min_range >= sensor.max_range:
+        cause = f"min_range {sensor.min_range:g} is not below max_range {sensor.max_range:g}"
+        yield ("platform", "sensor"), f"{cause}. Lower the one or raise the other."
+    if body.visible_radius > body.radius:
+        cause = f"visible_radius {body.visible_radius:g} is more than radius {body.radius:g}"
+        yield ("platform", "body"), f"{cause}. Give both, the visible one no larger."
+    if body.visible_radius == 0 and sensor.kind != "poses":
+        cause = f"a `{sensor.kind}` sensor cannot see a robot whose visible_radius is 0"
+        yield ("platform", "body"), f"{cause}. Give the radius at the sensor's height."
+
+
+def _topics(mission: Mission) -> _Faults:
+    sensor, base = mission.platform.sensor, mission.platform.base
+    poses = sensor.kind == "poses"
+    units = [str(unit) for unit in range(sensor.count)]
+    templates = [
+        (("sensor", "topic"), sensor.topic, list(mission.names) if poses else units),
+        (("base", "command_topic"), base.command_topic, []),
+        (("base", "odometry_topic"), base.odometry_topic, []),
+    ]
+    if sensor.standby == "lifecycle":
+        templates.append((("sensor", "driver"), sensor.driver, units))
+    used = {"stcq/index": "the indices"}
+    for keys, template, fillings in templates:
+        place, said = ("platform", *keys), f"`{shown(template)}`"
+        if template.startswith("/"):
+            yield (
+                place,
+                f"{said} is absolute, so all robots would share it. Give it relative to the robot's namespace.",
+            )
+        if len(fillings) > 1 and "{}" not in template:
+            each = (
+                "each neighbour's name"
+                if fillings is not units and poses
+                else f"the number of each of {sensor.count} units"
+            )
+            yield place, f"{said} is one name, but several are needed. Put `{{}}` where {each} goes."
+        for name in [template.replace("{}", filling) for filling in fillings] or [template]:
+            if len(name) > _LONGEST_TOPIC or not _TOPIC.fullmatch(name):
+                rule = "letters, digits and single `_`, in parts joined by `/` that start with no digit"
+                yield place, f"ROS forbids the name `{shown(name)}`. Use up to {_LONGEST_TOPIC} {rule}."
+            if keys[1] != "driver" and used.setdefault(name, keys[1]) != keys[1]:
+                yield place, f"`{name}` is already in use ({used[name]}). Give each its own topic."
+
+
+def _room(mission: Mission) -> _Faults:
+    width = 2.0 * mission.platform.body.radius
+    if width == 0:
+        return
+    size = max(width, 1e-6)
+    for kind, layout in _layouts(mission):
+        cells: dict[tuple[int, int], list[tuple[str, complex]]] = {}  # so that large fleets take linear time
+        for place, point in layout.items():
+            name, here = str(place[1 if place[0] == "robots" else 2]), in_plane(point)
+            column, row = math.floor(here.real / size), math.floor(here.imag / size)
+            for cell in product(range(column - 1, column + 2), range(row - 1, row + 2)):
+                for other, there in cells.get(cell, ()):
+                    if (gap := abs(here - there)) < width * (1 - 1e-9):
+                        cause = f"the {kind}s of {other} and {name} are {gap:.3g} m apart"
+                        cure = "Move them apart."
+                        if kind == "slot" and here == there == 0:
+                            cure = (
+                                "Give each robot its own `slot`; only on `platform: ideal` can robots meet."
+                            )
+                        yield place, f"{cause}, closer than two bodies ({width:g} m). {cure}"
+            cells.setdefault((column, row), []).append((name, here))
+
+
+def _route(mission: Mission) -> _Faults:
+    fastest = mission.platform.base.max_speed / 2.0
+    for at, step in enumerate(mission.route):
+        if step.move is not None and step.shape is not None:
+            yield ("route", at), "a step has both `move` and `shape`. Split it into two steps."
+        if step.shape is not None and step.shape not in mission.shapes:
+            cure = suggest(step.shape, mission.shapes)
+            yield ("route", at, "shape"), f"unknown formation `{shown(step.shape)}`. {cure}"
+        if step.move is not None and (length := abs(in_plane(step.move))) > fastest * step.duration * (
+            1 + 1e-9
+        ):
+            cause = f"{length / step.duration:.3g} m/s is more than half of base.max_speed ({fastest:g} m/s)"
+            needed = math.ceil(min(10.0 * length / fastest, 1e18)) / 10.0
+            yield (
+                ("route", at),
+                f"{cause}, which leaves no room to correct. Give it a duration of {needed} s or more.",
+            )
+
+
+def _world(mission: Mission) -> _Faults:
+    for at, wall in enumerate(mission.world.walls):
+        if wall[:2] == wall[2:]:
+            yield ("world", "walls", at), "the wall has no length. Give two different ends: x1, y1, x2, y2."
+    for at, (_, _, radius) in enumerate(mission.world.posts):
+        if radius <= 0:
+            yield ("world", "posts", at), f"the radius is {radius:g}. Give x, y and a radius above 0."

@@ -1,0 +1,201 @@
+"""From the tree of texts to typed values, as the dataclasses declare them."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, is_dataclass, replace
+from difflib import get_close_matches
+from itertools import islice
+from types import NoneType, UnionType
+from typing import Any, Literal, get_args, get_origin
+
+from .document import Document, Node, Place, shown
+from .fields import LARGEST_NUMBER, is_required, keys
+from .model import Mission, Point
+from .platform import Platform, Sensor
+from .presets import PRESETS
+
+BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+_NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
+_USUAL_TOPICS = {  # for one unit, and for several
+    "scan": ("scan", "scan_{}"),
+    "cloud": ("pointcloud", "tof_{}/pointcloud"),
+    "ranges": ("range_{}", "range_{}"),
+    "poses": ("neighbours/{}", "neighbours/{}"),
+}
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short if there are many."""
+    rest = iter(names)
+    first = ", ".join(map(shown, islice(rest, most)))
+    more = sum(1 for _ in rest)
+    return f"{first} and {more} more" if more else first
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The cure for a word that is none of the choices."""
+    folded = {choice.lower(): choice for choice in choices}
+    close = get_close_matches(word.lower()[:100], folded, n=1)
+    return f"Did you mean `{folded[close[0]]}`?" if close else f"Use one of: {listed(folded.values(), 30)}."
+
+
+def _homes(name: str, section: Any = Mission, path: str = "") -> list[str]:
+    """Where a key of this name does belong."""
+    found = []
+    for entry in keys(section).values():
+        if entry.name == name:
+            found.append(f"under `{path[1:]}`" if path else "at the top level")
+        if is_dataclass(entry.type):
+            found += _homes(name, entry.type, f"{path}.{entry.name}")
+    return found
+
+
+def _described(node: Node) -> str:
+    if isinstance(node.value, str):
+        return "nothing" if node.is_empty or not node.value else f"`{shown(node.value)}`"
+    return f"a list of {len(node.value)}" if isinstance(node.value, list) else "a mapping"
+
+
+class Converter:
+    """Converts the values of one document."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+
+    def section(self, kind: Any, node: Node, place: Place, base: Any = None) -> Any:
+        """An instance of the dataclass `kind`. Keys that are left out come from `base`, or are defaults."""
+        declared = keys(kind)
+        if not isinstance(node.value, dict):
+            raise self._wrong(node, place, f"a mapping of {listed(declared, 4)}", "Write `key: value`.")
+        given = {}
+        for name, inner in node.value.items():
+            if name not in declared:
+                homes = _homes(name)
+                cure = f"It belongs {' or '.join(homes)}." if homes else suggest(name, declared)
+                if ":" in name:
+                    cure = "Put a space after the colon."
+                raise self._document.error((*place, name), f"unknown key. {cure}")
+            entry = declared[name]
+            if inner.is_empty and may_be_empty(entry):
+                if NoneType in get_args(entry.type):
+                    given[name] = None
+            elif entry.type is Platform:
+                given[name] = self._platform(inner, (*place, name))
+            elif is_dataclass(entry.type):
+                given[name] = self.section(entry.type, inner, (*place, name), getattr(base, name, None))
+            else:
+                given[name] = self.value(entry.type, inner, (*place, name), entry.metadata)
+        for name, entry in declared.items():
+            if name not in given and is_required(entry):
+                raise self._document.error(
+                    place, f"the key `{name}` is missing. Add it. {entry.metadata['doc']}"
+                )
+        return kind(**given) if base is None else replace(base, **given)
+
+    def value(self, kind: Any, node: Node, place: Place, limits: Mapping[str, Any]) -> Any:
+        """A value of the type `kind`, with each number in it within the limits."""
+        if kind is float or kind is int:
+            return self._number(kind, node, place, limits)
+        if kind is str:
+            if not isinstance(node.value, str) or node.is_empty:
+                raise self._wrong(node, place, "a name", "Write one, in quotes if it holds `{}`.")
+            return node.value
+        if kind is bool:
+            if node.quoted or not isinstance(node.value, str) or node.value.lower() not in BOOLEANS:
+                raise self._wrong(node, place, "true or false", "Write one of them, without quotes.")
+            return BOOLEANS[node.value.lower()]
+        origin, parts = get_origin(kind), get_args(kind)
+        if origin is tuple:
+            return self._tuple(kind, node, place, limits)
+        if origin is Literal:
+            return self._choice(parts, node, place)
+        if origin is Mapping:
+            if not isinstance(node.value, dict):
+                raise self._wrong(node, place, "a mapping", "Write `name: value` for each, with no dashes.")
+            return {
+                name: self.value(parts[1], inner, (*place, name), limits)
+                for name, inner in node.value.items()
+            }
+        if origin is UnionType:
+            fitting = (
+                part for part in parts if (get_origin(part) is Mapping) == isinstance(node.value, dict)
+            )
+            return self.value(
+                next((part for part in fitting if part is not NoneType), parts[0]), node, place, limits
+            )
+        return self.section(kind, node, place)
+
+    def _wrong(self, node: Node, place: Place, wanted: str, cure: str) -> Exception:
+        return self._document.error(place, f"expected {wanted}, but found {_described(node)}. {cure}")
+
+    def _choice(self, choices: Iterable[str], node: Node, place: Place) -> str:
+        if not isinstance(node.value, str) or node.value not in choices:
+            cure = suggest(node.value if isinstance(node.value, str) else "", choices)
+            raise self._document.error(place, f"{_described(node)} is not a choice. {cure}")
+        return node.value
+
+    def _number(self, kind: type, node: Node, place: Place, limits: Mapping[str, Any]) -> float:
+        text = node.value if isinstance(node.value, str) else ""
+        if _NOT_FINITE.fullmatch(text):
+            raise self._wrong(node, place, "a finite number", "Replace NaN or infinity with the real value.")
+        if not _NUMBER.fullmatch(text):
+            raise self._wrong(
+                node, place, "a number", "Write it like -0.5 or 1e-3: in SI units, with no unit."
+            )
+        if node.quoted:
+            raise self._wrong(node, place, "a number, not a text in quotes", "Remove the quotes.")
+        number = float(text)
+        above, least, most = limits.get("above"), limits.get("at_least"), limits.get("at_most")
+        least = -LARGEST_NUMBER if least is None else least
+        most = LARGEST_NUMBER if most is None else most
+        if above is not None and number <= above:
+            raise self._document.error(place, f"{shown(text)} is too small. Give more than {above:.10g}.")
+        if number < least:
+            raise self._document.error(place, f"{shown(text)} is too small. Give at least {least:.10g}.")
+        if number > most:
+            raise self._document.error(
+                place, f"{shown(text)} is too large. Give at most {most:.10g}, in SI units."
+            )
+        if kind is int and not number.is_integer():
+            raise self._wrong(node, place, "a whole number", "Round it.")
+        return int(number) if kind is int else number
+
+    def _tuple(self, kind: Any, node: Node, place: Place, limits: Mapping[str, Any]) -> tuple[Any, ...]:
+        parts, items = get_args(kind), node.value
+        if kind == Point and not (isinstance(items, list) and 1 <= len(items) <= 2):
+            raise self._wrong(
+                node, place, "one or two coordinates", "Write [x, y] or [x], with decimal points."
+            )
+        if not isinstance(items, list):
+            raise self._wrong(node, place, "a list", "Write it in square brackets, with commas between.")
+        if parts[-1] is not ... and len(items) != len(parts):
+            form = ", ".join(["name" if parts[0] is str else "number"] * len(parts))
+            raise self._wrong(node, place, f"a list of {len(parts)}", f"Write [{form}].")
+        return tuple(self.value(parts[0], item, (*place, at), limits) for at, item in enumerate(items))
+
+    def _platform(self, node: Node, place: Place) -> Platform:
+        if not isinstance(node.value, dict):
+            return PRESETS[self._choice(PRESETS, node, place)]
+        named = node.value.get("preset")
+        preset = PRESETS[self._choice(PRESETS, named, (*place, "preset")) if named else Platform.preset]
+        platform: Platform = self.section(Platform, node, place, preset)
+        if platform.sensor.kind != preset.sensor.kind and not self._document.find(*place, "sensor", "topic"):
+            return replace(platform, sensor=_with_usual_topic(platform.sensor))
+        return platform
+
+
+def _with_usual_topic(sensor: Sensor) -> Sensor:
+    return replace(sensor, topic=_USUAL_TOPICS[sensor.kind][sensor.count > 1])
+
+
+def may_be_empty(entry: Field[Any]) -> bool:
+    """Whether a key may stand with no value: an optional one, or a section whose lines are all comments."""
+    if is_required(entry) or entry.type == Point:
+        return False
+    return (
+        NoneType in get_args(entry.type)
+        or is_dataclass(entry.type)
+        or get_origin(entry.type) in (tuple, Mapping)
+    )

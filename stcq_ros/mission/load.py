@@ -1,0 +1,41 @@
+"""Reading a mission. Every fault is an `InputError` that gives the file, the line, the cause and the cure."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from .checks import check_mission
+from .convert import Converter
+from .document import parse_document, read_text
+from .model import FORMAT_VERSION, Mission
+from .presets import TOLERANCES
+
+
+def load_mission(path: str | PathLike[str]) -> Mission:
+    """Read and check a mission file."""
+    return parse_mission(read_text(Path(path)), str(path))
+
+
+def parse_mission(text: str, source: str = "mission") -> Mission:
+    """Read and check a mission's text. Messages call it `source`."""
+    document = parse_document(text, source)
+    converter = Converter(document)
+    # First, or a newer file would be blamed for its new keys.
+    if node := document.find("version"):
+        version = converter.value(int, node, ("version",), {"at_least": 1})
+        if version > FORMAT_VERSION:
+            cause = f"the file has format {version}, but this release reads up to {FORMAT_VERSION}"
+            raise document.error(("version",), f"{cause}. Update stcq_ros.")
+    given: Mission = converter.section(Mission, document.root, ())
+    mission = replace(
+        given,
+        robots={
+            name: robot if robot.slot else replace(robot, slot=(0.0,) * len(robot.start))
+            for name, robot in given.robots.items()
+        },
+        tolerance=given.tolerance if document.find("tolerance") else TOLERANCES[given.platform.preset],
+        text=document.text,
+        source=source,
+    )
+    check_mission(mission, document)
+    return mission
