@@ -168,16 +168,9 @@ def _topics(mission: Mission) -> _Faults:
     for keys, template, fillings in templates:
         place, said = ("platform", *keys), f"`{shown(template)}`"
         if template.startswith("/"):
-            yield (
-                place,
-                f"{said} is absolute, so all robots would share it. Give it relative to the robot's namespace.",
-            )
+            yield place, f"{said} is absolute, so all robots would share it. Leave out the leading `/`."
         if len(fillings) > 1 and "{}" not in template:
-            each = (
-                "each neighbour's name"
-                if fillings is not units and poses
-                else f"the number of each of {sensor.count} units"
-            )
+            each = "a unit's number" if fillings is units else "a neighbour's name"
             yield place, f"{said} is one name, but several are needed. Put `{{}}` where {each} goes."
         for name in [template.replace("{}", filling) for filling in fillings] or [template]:
             if len(name) > _LONGEST_TOPIC or not _TOPIC.fullmatch(name):

@@ -9,7 +9,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, get_args, get_origin
 
 from .document import Document, Node, Place, shown
-from .fields import LARGEST_NUMBER, is_required, keys
+from .fields import bounds, is_required, keys
 from .model import Mission, Point
 from .platform import Platform, Sensor
 from .presets import PRESETS
@@ -69,7 +69,7 @@ class Converter:
         declared = keys(kind)
         if not isinstance(node.value, dict):
             raise self._wrong(node, place, f"a mapping of {listed(declared, 4)}", "Write `key: value`.")
-        given = {}
+        given: dict[str, Any] = {}
         for name, inner in node.value.items():
             if name not in declared:
                 homes = _homes(name)
@@ -147,9 +147,7 @@ class Converter:
         if node.quoted:
             raise self._wrong(node, place, "a number, not a text in quotes", "Remove the quotes.")
         number = float(text)
-        above, least, most = limits.get("above"), limits.get("at_least"), limits.get("at_most")
-        least = -LARGEST_NUMBER if least is None else least
-        most = LARGEST_NUMBER if most is None else most
+        above, least, most = bounds(limits)
         if above is not None and number <= above:
             raise self._document.error(place, f"{shown(text)} is too small. Give more than {above:.10g}.")
         if number < least:

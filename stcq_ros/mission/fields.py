@@ -1,5 +1,6 @@
 """How a key of the mission file is declared. The loader and the JSON Schema both read these declarations."""
 
+from collections.abc import Mapping
 from dataclasses import MISSING, Field, field, fields
 from typing import Any
 
@@ -30,3 +31,13 @@ def keys(section: Any) -> dict[str, Field[Any]]:
 def is_required(entry: Field[Any]) -> bool:
     """Whether a file must give this key."""
     return entry.default is MISSING and entry.default_factory is MISSING
+
+
+def bounds(limits: Mapping[str, Any]) -> tuple[float | None, float, float]:
+    """What a number must exceed, if anything, and its least and largest value, from a field's metadata."""
+    least, most = limits.get("at_least"), limits.get("at_most")
+    return (
+        limits.get("above"),
+        -LARGEST_NUMBER if least is None else least,
+        LARGEST_NUMBER if most is None else most,
+    )

@@ -1,0 +1,83 @@
+"""The JSON Schema of the mission file, for editors. `python -m stcq_ros.mission.schema` prints it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import Field
+from types import NoneType, UnionType
+from typing import Any, Literal, get_args, get_origin
+
+from .checks import FORMATION_NAME, MAX_ROBOTS, RESERVED_NAMES, ROBOT_NAME
+from .convert import may_be_empty
+from .fields import bounds, is_required, keys
+from .model import FORMAT_VERSION, HOME, Mission, Point
+from .presets import PRESETS
+
+Schema = dict[str, Any]
+
+
+def mission_schema() -> Schema:
+    """Every rule about a single value. Those that span several keys are the loader's alone."""
+    schema = _section(Mission)
+    top = schema["properties"]
+    robot_names = {"pattern": f"^{ROBOT_NAME}$", "not": {"enum": sorted(RESERVED_NAMES)}}
+    top["robots"].update(minProperties=2, maxProperties=MAX_ROBOTS, propertyNames=robot_names)
+    top["edges"].update(minItems=1, uniqueItems=True)
+    top["edges"]["items"].update(uniqueItems=True)
+    top["version"].update(minimum=1, maximum=FORMAT_VERSION)
+    top["formations"].update(propertyNames={"pattern": f"^{FORMATION_NAME}$", "not": {"const": HOME}})
+    top["protocol"]["properties"]["levels"]["not"] = {"type": "integer", "multipleOf": 2}
+    top["platform"]["properties"]["preset"].update(enum=list(PRESETS))
+    top["platform"].update(type=["string", "object", "null"], pattern=f"^({'|'.join(PRESETS)})$")
+    top["platform"].update(examples=list(PRESETS))
+    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "stcq_ros mission", **schema}
+
+
+def _section(section: Any) -> Schema:
+    declared = keys(section)
+    schema = {
+        "type": "object",
+        "additionalProperties": False,
+        "properties": {name: _key(entry) for name, entry in declared.items()},
+    }
+    required = [name for name, entry in declared.items() if is_required(entry)]
+    return {**schema, "required": required} if required else schema
+
+
+def _key(entry: Field[Any]) -> Schema:
+    schema = {"description": entry.metadata["doc"], **_value(entry.type, entry.metadata)}
+    if may_be_empty(entry):
+        schema["type"] = [*_types(schema), "null"]
+    return schema
+
+
+def _types(schema: Schema) -> list[str]:
+    return schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+
+
+def _value(kind: Any, limits: Mapping[str, Any]) -> Schema:
+    origin, parts = get_origin(kind), get_args(kind)
+    if kind is float or kind is int:
+        above, least, most = bounds(limits)
+        lower = {"minimum": least} if above is None else {"exclusiveMinimum": above}
+        return {"type": "integer" if kind is int else "number", **lower, "maximum": most}
+    if kind is str or kind is bool:
+        return {"type": "string" if kind is str else "boolean"}
+    if origin is Literal:
+        return {"enum": list(parts)}
+    if origin is Mapping:
+        return {"type": "object", "additionalProperties": _value(parts[1], limits)}
+    if origin is tuple:
+        length = {} if parts[-1] is ... else {"minItems": len(parts), "maxItems": len(parts)}
+        length = {"minItems": 1, "maxItems": 2} if kind == Point else length
+        return {"type": "array", "items": _value(parts[0], limits), **length}
+    if origin is UnionType:
+        # A keyword binds only values of its own type, so the choices can share one schema, for which
+        # editors give better messages than for `anyOf`.
+        choices = [_value(part, limits) for part in parts if part is not NoneType]
+        merged = {word: rule for choice in choices for word, rule in choice.items()}
+        return {**merged, "type": [choice["type"] for choice in choices]}
+    return _section(kind)
+
+
+if __name__ == "__main__":
+    print(json.dumps(mission_schema(), indent=2))
