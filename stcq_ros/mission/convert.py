@@ -52,6 +52,12 @@ def _homes(name: str, section: Any = Mission, path: str = "") -> list[str]:
     return found
 
 
+def _is_no_word(node: Node) -> bool:
+    """Whether other readers of YAML would take this scalar for null, a boolean or a number."""
+    text = str(node.value).lower()
+    return node.is_empty or (not node.quoted and (text in BOOLEANS or bool(_NUMBER.fullmatch(text))))
+
+
 def _described(node: Node) -> str:
     if isinstance(node.value, str):
         return "nothing" if node.is_empty or not node.value else f"`{shown(node.value)}`"
@@ -99,8 +105,8 @@ class Converter:
         if kind is float or kind is int:
             return self._number(kind, node, place, limits)
         if kind is str:
-            if not isinstance(node.value, str) or node.is_empty:
-                raise self._wrong(node, place, "a name", "Write one, in quotes if it holds `{}`.")
+            if not isinstance(node.value, str) or _is_no_word(node):
+                raise self._wrong(node, place, "a name", "Write one, in quotes.")
             return node.value
         if kind is bool:
             if node.quoted or not isinstance(node.value, str) or node.value.lower() not in BOOLEANS:
@@ -140,6 +146,8 @@ class Converter:
         text = node.value if isinstance(node.value, str) else ""
         if _NOT_FINITE.fullmatch(text):
             raise self._wrong(node, place, "a finite number", "Replace NaN or infinity with the real value.")
+        if odd := next((character for character in text if not character.isascii()), None):
+            raise self._wrong(node, place, "a number", f"Retype it: U+{ord(odd):04X} is not plain ASCII.")
         if not _NUMBER.fullmatch(text):
             raise self._wrong(
                 node, place, "a number", "Write it like -0.5 or 1e-3: in SI units, with no unit."

@@ -5,6 +5,7 @@ is a word and `010` is eight.
 """
 
 import codecs
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")  # from web pages and word processors
+# Bytes of a legacy code page can decode to these, which YAML forbids or takes for the end of a comment.
+_GARBLED = re.compile("[\x80-\x9f\u2028\u2029\ufffe\uffff]")
 _TOO_LARGE = f"the file is larger than {MAX_BYTES // 2**20} MiB. Check that it is the mission, or shorten it."
 
 
@@ -109,6 +113,7 @@ def parse_document(text: str, source: str) -> Document:
     if len(text) > MAX_BYTES:
         raise InputError(f"{source}: {_TOO_LARGE}")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = _GARBLED.sub("\ufffd", _ODD_SPACES.sub(" ", text))
     if control := yaml.reader.Reader.NON_PRINTABLE.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(
@@ -126,8 +131,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     line = error.problem_mark.line if error.problem_mark else 0
     begun = error.context_mark.line if error.context_mark else line
     culprit = "".join(text.split("\n")[line : line + 1])
-    if "\t" in culprit or "\xa0" in culprit:
-        cure = "Replace the tabs and no-break spaces of this line with spaces."
+    if "\t" in culprit:
+        cure = "Replace the tabs of this line with spaces."
+    elif culprit.lstrip().startswith("```"):
+        cure = "Remove the ``` lines, which belong to the page that this was copied from."
     else:
         since = f" from line {begun + 1} on" if begun < line else ""
         cure = f"Check the indentation, brackets, commas and the space after each colon{since}."
