@@ -49,3 +49,9 @@ class Design:
     def error_bound(self, time: float) -> float:
         """The certified bound on any robot's distance from its slot, the fleet's mean offset removed."""
         return self.error_floor + self.error_amplitude * math.exp(-self.decay * time)
+
+    def guaranteed_time(self, tolerance: float) -> float | None:
+        """When the certified bound enters `tolerance`, or None if it never does."""
+        if tolerance <= self.error_floor:
+            return None
+        return max(0.0, math.log(self.error_amplitude / (tolerance - self.error_floor)) / self.decay)

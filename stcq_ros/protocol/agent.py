@@ -11,6 +11,9 @@ from .schedule import RangeSchedule
 Vector = Sequence[float]
 Index = tuple[int, ...]
 
+SIMULTANEOUS = 1e-11
+"""Seconds within which two samples count as one instant, so that rounding never decides which came first."""
+
 
 @dataclass(frozen=True, slots=True)
 class Parameters:
@@ -90,7 +93,7 @@ class Agent:
         inputs = self._inputs.values()
         self._slope = [sum([own[axis] - other[axis] for other in inputs]) for axis in self._axes]
         self._error = [0.0 for _ in self._axes]
-        self._sampled = self._changed = time
+        self._sampled = time
         self._plan(time)
         return sample
 
@@ -104,28 +107,30 @@ class Agent:
         self._heard[neighbour] = time
         old = self._inputs[neighbour]
         new = self._inputs[neighbour] = self.parameters.velocity(time, index)
-        if new == old or self.due <= now:
+        if now < self._changed:
+            now = self._changed  # this agent has not started yet, or its clock read a little behind
+        if new == old or self.due <= now + SIMULTANEOUS:
             return  # nothing changed, or the sample that is due now starts f afresh
-        since = time if time > self._sampled else self._sampled
-        changed = since if since > self._changed else self._changed
+        elapsed = now - self._changed
+        late = now - (time if time > self._sampled else self._sampled)
         slope, error = self._slope, self._error
         for axis in self._axes:
             change = old[axis] - new[axis]
-            error[axis] += slope[axis] * (changed - self._changed) + change * (changed - since)
+            error[axis] += slope[axis] * elapsed + change * late
             slope[axis] += change
-        self._changed = changed
         self._plan(now)
 
     def _plan(self, now: float) -> None:
-        """Step 2: the earliest trigger of any axis, or the longest interval."""
+        """Step 2: the earliest trigger of any axis, or the longest interval. `_error` is f at `now`."""
         parameters = self.parameters
         schedule = parameters.schedule
         decay = schedule.decay
-        shrinking = parameters.threshold * schedule.amplitude * exp(-decay * self._changed)
+        shrinking = parameters.threshold * schedule.amplitude * exp(-decay * now)
         floor = parameters.threshold * schedule.floor
         due, self._cause = self._sampled + parameters.max_interval, "max_interval"
-        for slope, error in zip(self._slope, self._error, strict=True):
-            trigger = self._changed + trigger_time(slope, shrinking, error, decay, floor)
+        for axis in self._axes:
+            trigger = now + trigger_time(self._slope[axis], shrinking, self._error[axis], decay, floor)
             if trigger < due:
                 due, self._cause = trigger, "threshold"
+        self._changed = now
         self.due = due if due > now else now

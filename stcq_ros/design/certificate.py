@@ -1,0 +1,148 @@
+"""Proves that a tuning never saturates, and finds the range that it needs. `docs/certificate.md` has the proof.
+
+Every bound is a floor plus an amplitude times exp(-ωt), and the two parts are found one after the other. Each
+part has two unknowns: the range E, and the bound V on any robot's input for each of its neighbours, which
+matters because late data and drift cause errors in proportion to the inputs.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .graph import Array
+from .problem import Problem, Tuning
+from .response import Response, sum_response
+from .rounding import up
+from .seminorm import SeminormResponse, gamma_inf
+
+_SLACK = 1.0 + 1e-12  # the paper takes ω̃ itself, where its inequality is an equation
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A range that is never exceeded, and the bounds on each robot's disturbance e that go with it."""
+
+    floor: float  # F, m
+    amplitude: float  # A, m
+    start: float  # bound on the state when the last robot starts, m
+    steady: Array  # |e| ≤ steady + transient exp(-ωt), m
+    transient: Array
+
+
+def certify(problem: Problem, tuning: Tuning) -> Proof | None:
+    """The least range that the problem's certificate allows with this tuning, or None if there is none."""
+    graph, disturbance = problem.graph, problem.disturbance
+    rate = tuning.decay / tuning.gain
+    if not rate < graph.lambda2 or tuning.decay * _memory(problem, tuning) > 200.0:
+        return None
+    edges = _responses(problem)[0]
+    sums = sum_response(graph) if disturbance.grows_with_speed else None
+    degrees = graph.degrees[:, None]
+
+    # Each row (constant, a, b) below stands for: constant + a E + b V ≤ E, or ≤ V.
+    steady, carried = _shares(problem, tuning, 0.0)
+    steady[:, 0] = np.add(disturbance.sum_noise, problem.dead_band)
+    range_rows = edges.steady(steady) + np.array([disturbance.edge_noise, 0.0, carried])
+    input_rows = None if sums is None else (sums.steady(steady) + steady) / degrees
+    floor = _solve(range_rows, input_rows, problem.pins.range_floor, 3)
+    if floor is None:
+        return None
+
+    transient, carried = _shares(problem, tuning, tuning.decay)
+    head_start = disturbance.delay * tuning.gain * graph.max_degree * (1.0 + disturbance.drift)
+    start = np.array([problem.initial_bound + head_start * floor[1], 0.0, head_start])
+
+    def rows(response: Response | SeminormResponse) -> Array:
+        free, forced = response.transient(rate, transient)
+        return free[:, :, None] * start + forced
+
+    range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.delay)
+    input_rows = None if sums is None else ((rows(sums) + transient) / degrees).reshape(-1, 3)
+    digits = 12 if problem.certificate == "seminorm" and problem.is_exact else 3
+    amplitude = _solve(range_rows.reshape(-1, 3), input_rows, None, digits)
+    if amplitude is None:
+        return None
+    return Proof(
+        floor[0],
+        amplitude[0],
+        float(start @ (1.0, *amplitude)),
+        steady @ (1.0, *floor),
+        transient @ (1.0, *amplitude),
+    )
+
+
+def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, float]:
+    """The floor and the amplitude of the bound on a body's distance from its slot, the mean offset removed."""
+    robots, disturbance = _responses(problem)[1], problem.disturbance
+    free, forced = robots.transient(tuning.decay / tuning.gain, proof.transient[:, None])
+    amplitude = float((free * proof.start + forced[:, :, 0]).max())
+    floor = float(robots.steady(proof.steady[:, None]).max())
+    diagonal = math.sqrt(problem.axes)
+    return (
+        diagonal * floor + (2.0 - 2.0 / problem.graph.size) * disturbance.tracking,
+        diagonal * amplitude * math.exp(tuning.decay * disturbance.delay),
+    )
+
+
+def _responses(problem: Problem) -> tuple[Response | SeminormResponse, Response | SeminormResponse]:
+    """The bounds on edges and on robots, which are all that the two certificates differ in."""
+    graph = problem.graph
+    gamma = gamma_inf(graph)
+    return SeminormResponse(2.0 * gamma, graph.lambda2), SeminormResponse(gamma, graph.lambda2)
+
+
+def _memory(problem: Problem, tuning: Tuning) -> float:
+    """How long ago an input may have been that still causes an error."""
+    disturbance = problem.disturbance
+    return float(tuning.max_interval.max()) + disturbance.timer + disturbance.frame_age + disturbance.delay
+
+
+def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, float]:
+    """A row (0, κ, w) for each robot with |e| ≤ κE + wV, and the share of V in the error of one measurement."""
+    graph, disturbance = problem.graph, problem.disturbance
+    timer, drift, degrees = disturbance.timer, disturbance.drift, graph.degrees
+    held = tuning.max_interval + timer
+    shares = np.zeros((graph.size, 3))
+    shares[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * np.exp(decay * held) / tuning.levels
+    if not disturbance.grows_with_speed:
+        return shares, 0.0
+    speed = tuning.gain * math.exp(decay * _memory(problem, tuning))
+    misjudged = 4.0 * disturbance.delay  # seconds of a neighbour's motion, in each use of its indices
+    unplanned = timer + drift * (held + disturbance.frame_age)  # seconds of both robots' motion
+    seconds = (2.0 * misjudged + unplanned) * graph.neighbour_degrees + unplanned * degrees**2
+    shares[:, 2] = speed * seconds + drift * degrees
+    return shares, speed * graph.max_degree * (misjudged + 2.0 * drift * disturbance.frame_age)
+
+
+def _solve(
+    range_rows: Array, input_rows: Array | None, pinned: float | None, digits: int
+) -> tuple[float, float] | None:
+    """The least E of so many digits, or the pinned one, and its V, that satisfy every row."""
+    if input_rows is None:
+        input_rows = np.zeros((1, 3))
+    if not input_rows[:, 2].max() < 1.0:
+        return None
+    span = pinned if pinned is not None else _least_range(range_rows, input_rows)
+    if span is None:
+        return None
+    if pinned is None:
+        span = up(span, digits)
+    inputs = float(((input_rows[:, 0] + input_rows[:, 1] * span) / (1.0 - input_rows[:, 2])).max())
+    return (span, inputs) if (range_rows @ (1.0, span, inputs)).max() <= span * _SLACK else None
+
+
+def _least_range(range_rows: Array, input_rows: Array) -> float | None:
+    """Policy iteration: make the two most violated rows equations, until none is violated."""
+    point = (1.0, 0.0, 0.0)
+    for _ in range(100):
+        spans, inputs = range_rows @ point, input_rows @ point
+        one, other = spans.argmax(), inputs.argmax()
+        if spans[one] <= point[1] * _SLACK and inputs[other] <= point[2] * _SLACK:
+            return point[1]
+        (c, a, b), (d, e, f) = range_rows[one].tolist(), input_rows[other].tolist()
+        determinant = (1.0 - a) * (1.0 - f) - b * e
+        if not determinant > 1e-9:
+            return None
+        point = (1.0, (c * (1.0 - f) + b * d) / determinant, (d * (1.0 - a) + c * e) / determinant)
+    return None

@@ -1,0 +1,79 @@
+"""A connected graph and its spectrum."""
+
+from collections import deque
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .rounding import nearest
+
+Array = NDArray[np.float64]
+Edges = tuple[tuple[int, int], ...]
+
+
+class Graph:
+    """Robots are numbered from 0. Graphs with the same edges are equal, so that results can be cached."""
+
+    def __init__(self, size: int, edges: Edges) -> None:
+        self.size = size
+        self.edges = tuple(sorted((min(edge), max(edge)) for edge in edges))
+        self.neighbours: list[list[int]] = [[] for _ in range(size)]
+        for one, other in self.edges:
+            self.neighbours[one].append(other)
+            self.neighbours[other].append(one)
+        self.degrees: Array = np.array([len(others) for others in self.neighbours], dtype=float)
+        self.max_degree = int(self.degrees.max())
+        self._hash = hash((size, self.edges))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Graph) and (self.size, self.edges) == (other.size, other.edges)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def adjacency(self) -> Array:
+        """1 where two robots are neighbours."""
+        matrix = np.zeros((self.size, self.size))
+        for robot, others in enumerate(self.neighbours):
+            matrix[robot, others] = 1.0
+        return matrix
+
+    @cached_property
+    def neighbour_degrees(self) -> Array:
+        """For each robot, the sum of its neighbours' degrees."""
+        return self.adjacency @ self.degrees
+
+    @cached_property
+    def modes(self) -> tuple[Array, Array]:
+        """The Laplacian's nonzero eigenvalues, ascending, and their eigenvectors as columns."""
+        values, vectors = np.linalg.eigh(np.diag(self.degrees) - self.adjacency)
+        return values[1:], np.ascontiguousarray(vectors[:, 1:])
+
+    @cached_property
+    def lambda2(self) -> float:
+        """λ2, without the digits that are only rounding."""
+        return nearest(float(self.modes[0][0]), 13)
+
+    @cached_property
+    def lambda_max(self) -> float:
+        """The largest eigenvalue."""
+        return nearest(float(self.modes[0][-1]), 10)
+
+    def hops(self, robot: int) -> dict[int, int]:
+        """The number of edges from `robot` to each robot that it can reach."""
+        found = {robot: 0}
+        queue = deque([robot])
+        while queue:
+            one = queue.popleft()
+            for other in self.neighbours[one]:
+                if other not in found:
+                    found[other] = found[one] + 1
+                    queue.append(other)
+        return found
+
+    @cached_property
+    def reach(self) -> float:
+        """No robot is farther from the fleet's mean than this many times the largest difference on an edge."""
+        return max(sum(self.hops(robot).values()) for robot in range(self.size)) / self.size

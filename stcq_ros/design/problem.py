@@ -1,0 +1,79 @@
+"""What the designer is asked, and the parameters that it may answer with. Tuples go by robot number."""
+
+import math
+from dataclasses import dataclass
+
+from ..protocol.agent import Parameters
+from ..protocol.schedule import RangeSchedule
+from .graph import Array, Graph
+
+MAX_LEVELS = 1_000_001
+
+
+@dataclass(frozen=True)
+class Disturbance:
+    """Bounds on all that the paper's world lacks. Lengths hold for each axis."""
+
+    edge_noise: float = 0.0  # n: the error of one measurement, m
+    sum_noise: tuple[float, ...] = (0.0,)  # the error of each robot's sum of measurements, or one for all, m
+    frame_age: float = 0.0  # how old a frame may be when a sample uses it, s
+    delay: float = 0.0  # Δ: how late an index may be, and how far two clocks may differ, s
+    timer: float = 0.0  # how late a sample may be, s
+    drift: float = 0.0  # ρ: the error of a robot's motion, as a share of its larger input
+    tracking: float = 0.0  # how far a body may be from its reference point, m
+
+    @property
+    def grows_with_speed(self) -> bool:
+        """Whether some error is proportional to the inputs."""
+        return self.delay > 0.0 or self.timer > 0.0 or self.drift > 0.0
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The parameters that the user has fixed."""
+
+    levels: int | None = None
+    gain: float | None = None
+    range_floor: float | None = None
+    decay: float | None = None
+    threshold: tuple[float, ...] | None = None
+    max_interval: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fleet to be designed for."""
+
+    names: tuple[str, ...]
+    graph: Graph
+    axes: int
+    certificate: str
+    initial_bound: float  # E0, m
+    tolerance: float  # m
+    pins: Pins = Pins()
+    disturbance: Disturbance = Disturbance()
+    dead_band: float = 0.0  # m
+    max_gain: float = 1.0  # the highest gain that the designer may choose, 1/s
+    intervals: tuple[float, float] = (0.0, math.inf)  # the least and most τmax that it may choose, s
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether this is the paper's world, with nothing to disturb the protocol."""
+        return self.disturbance.edge_noise == 0.0 and not self.disturbance.grows_with_speed
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """A value for each parameter that a certificate takes. The range follows from them."""
+
+    levels: int  # R
+    gain: float  # k, 1/s
+    decay: float  # ω, 1/s
+    threshold: Array  # δ
+    max_interval: Array  # τmax, s
+
+    def parameters(self, amplitude: float, floor: float, dead_band: float) -> list[Parameters]:
+        """What each robot's agent needs."""
+        schedule = RangeSchedule(amplitude, self.decay, floor)
+        pairs = zip(self.threshold.tolist(), self.max_interval.tolist(), strict=True)
+        return [Parameters(schedule, self.levels, *pair, self.gain, dead_band) for pair in pairs]
