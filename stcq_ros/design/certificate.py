@@ -1,4 +1,4 @@
-"""Proves that a tuning never saturates, and finds the range that it needs. `docs/certificate.md` has the proof.
+"""Finds the range with which a tuning never saturates. `docs/certificate.md` has the proof.
 
 Every bound is a floor plus an amplitude times exp(-ωt), and the two parts are found one after the other. Each
 part has two unknowns: the range E, and the bound V on any robot's input for each of its neighbours, which
@@ -55,7 +55,7 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
 
     def rows(response: Response | SeminormResponse) -> Array:
         free, forced = response.transient(rate, transient)
-        return free[:, :, None] * start + forced
+        return np.asarray(free[:, :, None] * start + forced)
 
     range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.delay)
     input_rows = None if sums is None else ((rows(sums) + transient) / degrees).reshape(-1, 3)
@@ -73,7 +73,7 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
 
 
 def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, float]:
-    """The floor and the amplitude of the bound on a body's distance from its slot, the mean offset removed."""
+    """The floor and the amplitude of the bound on the bodies' formation error."""
     robots, disturbance = _responses(problem)[1], problem.disturbance
     free, forced = robots.transient(tuning.decay / tuning.gain, proof.transient[:, None])
     amplitude = float((free * proof.start + forced[:, :, 0]).max())
@@ -99,7 +99,7 @@ def _memory(problem: Problem, tuning: Tuning) -> float:
 
 
 def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, float]:
-    """A row (0, κ, w) for each robot with |e| ≤ κE + wV, and the share of V in the error of one measurement."""
+    """A row (0, κ, w) for each robot with |e| ≤ κE + wV, and the share of V in one measurement's error."""
     graph, disturbance = problem.graph, problem.disturbance
     timer, drift, degrees = disturbance.timer, disturbance.drift, graph.degrees
     held = tuning.max_interval + timer

@@ -93,7 +93,7 @@ def _raise(
     most: float,
     share: float,
 ) -> Tuning:
-    """Set the parameter `name` to `value` of a share of the largest scale, up to `most`, that is certified."""
+    """Set the parameter `name` to `value` of a share of the largest certified scale up to `most`."""
 
     def at(scale: float) -> Tuning:
         return replace(tuning, **{name: value(scale)})  # type: ignore[arg-type]
@@ -106,7 +106,7 @@ def _raise(
 
 
 def _with_gain(problem: Problem, style: Style) -> Tuning | None:
-    """The cautious tuning at the highest gain that leaves headroom, or else at the highest that is certified."""
+    """The cautious tuning at the highest gain that leaves headroom, or else that is certified at all."""
     if problem.pins.gain is None and problem.disturbance.grows_with_speed:
         for tuning in cautious_tunings(problem):
             trial = replace(tuning, gain=tuning.gain * _HEADROOM)

@@ -75,5 +75,5 @@ class Graph:
 
     @cached_property
     def reach(self) -> float:
-        """No robot is farther from the fleet's mean than this many times the largest difference on an edge."""
+        """No robot is farther from the fleet's mean than this times the largest difference on an edge."""
         return max(sum(self.hops(robot).values()) for robot in range(self.size)) / self.size

@@ -23,7 +23,7 @@ def _broken_inequality(problem: Problem) -> str:
     graph, pins = problem.graph, problem.pins
     tuning = next(cautious_tunings(problem))
     if pins.range_floor is not None and _works(problem, range_floor=None):
-        return f"range_floor {pins.range_floor:g} breaks n + ∫|r|(κF + D) ≤ F: noise could saturate the quantizer"
+        return f"n + ∫|r|(κF + D) ≤ F is broken: noise could exceed the range_floor of {pins.range_floor:g}"
     if problem.certificate == "seminorm":
         room = graph.lambda2 / (2.0 * gamma_inf(graph))
         used = tuning.threshold + graph.degrees / tuning.levels
@@ -35,8 +35,8 @@ def _broken_inequality(problem: Problem) -> str:
             rounded = " (a printed ω̃ may have been rounded up)" if pins.decay < 1.001 * fastest else ""
             return f"ω ≤ ω̃ is broken: decay {pins.decay:.10g} is above ω̃ = {fastest:.8g}{rounded}"
     if pins.decay is not None and _works(problem, decay=None):
-        return f"decay {pins.decay:g} breaks ∫exp(ωs)|r(s)|κ ds < 1: the range would shrink faster than the errors"
-    return "∫|r(s)|κ ds < 1 is broken: the errors of sampling, quantization, delay and drift could outgrow any range"
+        return f"∫exp(ωs)|r|κ < 1 is broken: at decay {pins.decay:g} the range could outrun the errors"
+    return "∫|r|κ < 1 is broken: errors of sampling, quantization, delay and drift could outgrow any range"
 
 
 def _works(problem: Problem, **pins: Any) -> bool:

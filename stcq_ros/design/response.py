@@ -1,8 +1,8 @@
 """Upper bounds on the integrals of |r(t)|, where r(t) is a row of C exp(-Lt) and C1 = 0, at unit gain.
 
-Between two times of a grid, |r| is below the chord through its ends plus a remainder. The remainder's 1-norm is
-bounded by that of r'' at the earlier time, because exp(-Lt) is stochastic and so never lengthens a row. After
-the last time a row shrinks at least like exp(-λ2 t) in the 2-norm.
+Between two times of a grid, |r| is below the chord through its ends plus a remainder. The remainder's 1-norm
+is bounded by that of r'' at the earlier time, because exp(-Lt) is stochastic and so never lengthens a row.
+After the last time a row shrinks at least like exp(-λ2 t) in the 2-norm.
 """
 
 import math

@@ -146,8 +146,8 @@ def _initial_bound(mission: Mission, errors: Mapping[str, complex]) -> float:
     if given < needed:
         allowance = mission.platform.start_error
         raise InputError(
-            f"{mission.source}: protocol.initial_bound: the start of {farthest} is outside E0 = {given:g}: it is "
-            f"{distances[farthest]:.4g} m from its slot on one axis, the fleet's mean offset removed"
+            f"{mission.source}: protocol.initial_bound: the start of {farthest} is outside E0 = {given:g}: "
+            f"it is {distances[farthest]:.4g} m from its slot on one axis, the fleet's mean offset removed"
             + (f", and may be put down {allowance:g} m off" if allowance else "")
             + f". Set initial_bound to {up(needed):g} or more, or leave it out."
         )

@@ -57,7 +57,7 @@ def interval_limits(platform: Platform) -> tuple[float, float]:
 
 
 def expected_pull(mission: Mission, errors: Mapping[str, complex], misplaced: float) -> float:
-    """The largest sum of edge errors to expect, if each robot may be `misplaced` metres off its given error."""
+    """The largest sum of edge errors to expect, if each robot may be `misplaced` metres off."""
     return max(
         abs(sum(errors[name] - errors[other] for other in others))
         + misplaced * math.sqrt(len(others) ** 2 + len(others)) / 2.0

@@ -69,8 +69,8 @@ class Agent:
     def sample(self, time: float, relative: Mapping[str, Vector]) -> Sample:
         """Step 1: quantize this agent's position minus each neighbour's, and hold the input that follows.
 
-        With a dead band, the agent comes to rest once its measured sum is within half the band, and sends zero
-        until the sum leaves the whole band. The gap keeps noise from waking it.
+        With a dead band, the agent comes to rest once its measured sum is within half the band, and sends
+        zero until the sum leaves the whole band. The gap keeps noise from waking it.
         """
         parameters = self.parameters
         span = parameters.schedule.at(time)
