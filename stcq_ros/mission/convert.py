@@ -52,12 +52,6 @@ def _homes(name: str, section: Any = Mission, path: str = "") -> list[str]:
     return found
 
 
-def _is_no_word(node: Node) -> bool:
-    """Whether other readers of YAML would take this scalar for null, a boolean or a number."""
-    text = str(node.value).lower()
-    return node.is_empty or (not node.quoted and (text in BOOLEANS or bool(_NUMBER.fullmatch(text))))
-
-
 def _described(node: Node) -> str:
     if isinstance(node.value, str):
         return "nothing" if node.is_empty or not node.value else f"`{shown(node.value)}`"
@@ -105,8 +99,8 @@ class Converter:
         if kind is float or kind is int:
             return self._number(kind, node, place, limits)
         if kind is str:
-            if not isinstance(node.value, str) or _is_no_word(node):
-                raise self._wrong(node, place, "a name", "Write one, in quotes.")
+            if not isinstance(node.value, str) or node.is_empty:
+                raise self._wrong(node, place, "a name", "Write one, in quotes if it holds `{}`.")
             return node.value
         if kind is bool:
             if node.quoted or not isinstance(node.value, str) or node.value.lower() not in BOOLEANS:

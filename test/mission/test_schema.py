@@ -44,7 +44,9 @@ def test_the_schema_refuses_the_values_that_the_loader_refuses(validator, text, 
     "path", [path for path in declared_keys() if path[0] not in ("robots", "route")], ids=".".join
 )
 def test_the_schema_and_the_loader_agree_on_any_value_of_a_key(validator, path):
-    for value in (None, True, -1, 0, 0.3, 1, 3, 2e9, [], [1, 2, 3], {}, {"x": 1}):
+    # Where a name belongs, the loader takes a bare `true` or `1` for that word.
+    scalars = () if declared_keys()[path].type is str else (True, -1, 0, 0.3, 1, 3, 2e9)
+    for value in (*scalars, None, "word", [], [1, 2, 3], {}, {"x": 1}):
         for name in reversed(path[1:]):
             value = {name: value}
         text = mission_text(**{path[0]: json.dumps(value)})

@@ -1,4 +1,4 @@
-# Every key of format 1. Bags hold files like this one, so it must open for good: never edit a line of it.
+# Every key of format 1. Bags hold files like this one, so it must open for good: only ever add new keys to it.
 version: 1
 platform:
   preset: tof_multizone
@@ -21,6 +21,7 @@ platform:
     outliers: 0.01
     sweep: after_stamp
     spin: counterclockwise
+    height_band: [-0.02, 0.2]
     cloud_axes: body
     standby: motor
     driver: "laser_{}/driver"
