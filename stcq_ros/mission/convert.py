@@ -192,7 +192,7 @@ def _with_usual_topic(sensor: Sensor) -> Sensor:
 
 def may_be_empty(entry: Field[Any]) -> bool:
     """Whether a key may stand with no value: an optional one, or a section whose lines are all comments."""
-    if is_required(entry) or entry.type == Point:
+    if is_required(entry) or entry.type in (Point, Platform):  # a blank platform is a name left out
         return False
     return (
         NoneType in get_args(entry.type)

@@ -27,7 +27,7 @@ def mission_schema() -> Schema:
     top["formations"].update(propertyNames={"pattern": f"^{FORMATION_NAME}$", "not": {"const": HOME}})
     top["protocol"]["properties"]["levels"]["not"] = {"type": "integer", "multipleOf": 2}
     top["platform"]["properties"]["preset"].update(enum=list(PRESETS))
-    top["platform"].update(type=["string", "object", "null"], pattern=f"^({'|'.join(PRESETS)})$")
+    top["platform"].update(type=["string", "object"], pattern=f"^({'|'.join(PRESETS)})$")
     top["platform"].update(examples=list(PRESETS))
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "stcq_ros mission", **schema}
 

@@ -29,7 +29,7 @@ def test_the_schema_and_the_loader_accept_good_files(validator):
         path.read_text(encoding="utf-8") for path in [*ROOT.glob("config/*.yaml"), *STORED.glob("*.yaml")]
     ]
     texts += re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
-    texts += [mission_text(protocol="", route="", platform=""), mission_text(protocol="{levels: null}")]
+    texts += [mission_text(protocol="", route=""), mission_text(protocol="{levels: null}")]
     for text in texts:
         assert len(parse_mission(text).robots) >= 2
         validator.validate(as_an_editor_reads(text))

@@ -51,6 +51,7 @@ BAD_VALUES = [
     (mission_text(text="x"), 3, "unknown key"),
     (mission_text(version=2, wings=2), 3, "format 2, but this release reads up to 1. Update"),
     (mission_text(version=0), 3, "at least 1"),
+    (mission_text(platform=""), 3, "nothing is not a choice"),
     (mission_text(platform="turtlebot3_buger"), 3, "Did you mean `turtlebot3_burger`?"),
     (mission_text(platform="{preset: [ideal]}"), 3, "Use one of: ideal, tof_omni"),
     (mission_text(protocol="{levels: 18}"), 3, "Use 17 or 19"),
