@@ -145,6 +145,8 @@ def _platform(mission: Mission) -> _Faults:
     if sensor.min_range >= sensor.max_range:
         cause = f"min_range {sensor.min_range:g} is not below max_range {sensor.max_range:g}"
         yield ("platform", "sensor"), f"{cause}. Lower the one or raise the other."
+    if sensor.height_band[0] >= sensor.height_band[1]:
+        yield ("platform", "sensor", "height_band"), "the band is empty. Give [lowest, highest]."
     if body.visible_radius > body.radius:
         cause = f"visible_radius {body.visible_radius:g} is more than radius {body.radius:g}"
         yield ("platform", "body"), f"{cause}. Give both, the visible one no larger."

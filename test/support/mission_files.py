@@ -118,6 +118,7 @@ BAD_WHOLES = [
     (mission_text(world="{posts: [[1, 2, 0]]}"), 3, "a radius above 0"),
     (mission_text(world="{walls: [[1, 2, 1, 2]]}"), 3, "no length"),
     (_platform("sensor", "min_range: 5"), 3, "min_range 5 is not below max_range 4"),
+    (_platform("sensor", "height_band: [0.2, 0.1]"), 3, "Give [lowest, highest]"),
     (_platform("sensor", "count: 2"), 3, "Put `{}` where a unit's number goes"),
     (_platform("sensor", "kind: poses, topic: tags"), 3, "Put `{}` where a neighbour's name goes"),
     (
