@@ -45,6 +45,10 @@ class Sensor:
         "When the rays of a scan are taken, relative to its stamp.", "instant"
     )
     spin: Literal["clockwise", "counterclockwise"] = key("Which way a sweep turns, from above.", "clockwise")
+    first_angle: float = key("Angle at which the sweeps of a full scan meet, rad.", -math.pi)
+    height_band: tuple[float, float] = key(
+        "Points of a cloud that count, by height above it, m.", (-0.03, 0.25)
+    )
     cloud_axes: Literal["body", "optical"] = key("Depth along x (`body`) or z (`optical`).", "optical")
     standby: Literal["none", "motor", "lifecycle", "unsubscribe"] = key(
         "How it is switched off between samples.", "none"
@@ -52,7 +56,6 @@ class Sensor:
     driver: str = key("Node of a `lifecycle` driver; `{}` stands for a unit's number.", "tof_imager")
     warm_up: float = key("Time from switching on to the first frame, s.", 0.0, at_least=0, at_most=30)
     no_return: Literal["inf", "zero", "nan", "beyond"] = key("What a simulated empty ray reads.", "inf")
-    first_angle: float = key("Angle of the first ray of a simulated full scan, rad.", -math.pi)
     clockwise: bool = key("Whether a simulated scan lists its rays clockwise.", False)
     reliable: bool = key("Whether the simulated driver publishes reliably.", False)
 
@@ -95,6 +98,11 @@ class Base:
     odometry_rate: float = key("Odometry messages a second.", 20.0, at_least=5, at_most=200)
     odometry_drift: float = key("Odometry error as a share of the motion.", 0.005, at_least=0, at_most=0.2)
     tracking_error: float = key("How far the body strays from its reference point, m.", 0.02, at_least=0)
+
+    @property
+    def resting_error(self) -> float:
+        """How far from its reference point a body may come to rest, m."""
+        return min(0.01, max(self.tracking_error / 3.0, 1e-4)) + self.command_step / 2.0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,94 @@
+"""What a robot asks of the node or simulator that runs it, and what it puts on record."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    """Command this velocity, in the base frame."""
+
+    x: float = 0.0
+    y: float = 0.0
+    turn: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class SendIndex:
+    """Publish this on `stcq/index`."""
+
+    data: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SendBeacon:
+    """Publish this on `stcq/beacon`."""
+
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class WakeAt:
+    """Send one `Timer` at this time instead of any asked for before; None cancels."""
+
+    time: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class SensorPower:
+    """Switch the sensor on or off."""
+
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """Tell the operator. `kind` is a stable word for programs; `text` is for people."""
+
+    level: Literal["info", "warning", "error"]
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Looked:
+    """For the record: the latest frames were read. `checksum` is of the ranges that they held."""
+
+    purpose: Literal["sample", "search", "guard"]
+    checksum: int
+
+
+@dataclass(frozen=True, slots=True)
+class Started:
+    """For the record: the fleet agreed on a start. `clock` is the time since it; it may be negative."""
+
+    plan: int
+    clock: float
+    shape: str
+    progress: float  # seconds of the route done before it
+    members: tuple[str, ...]
+    edges: tuple[tuple[str, str], ...]
+    initial_range: float
+    range_floor: float
+    decay: float
+    error_amplitude: float
+    error_floor: float
+    min_interval: float
+
+
+@dataclass(frozen=True, slots=True)
+class Sampled:
+    """For the record: one sample, `time` seconds after the start of `plan`."""
+
+    plan: int
+    time: float
+    index: tuple[int, ...]
+    cause: str
+    saturations: int
+    missed: tuple[str, ...]  # neighbours for which the prediction stood in
+    relative: Mapping[str, tuple[float, ...]]  # this robot's position minus each neighbour's
+    position: tuple[float, float]  # by odometry from its `start`, in the shared heading
+
+
+Action = Drive | SendIndex | SendBeacon | WakeAt | SensorPower | Note | Looked | Started | Sampled

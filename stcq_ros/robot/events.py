@@ -1,0 +1,81 @@
+"""What happens to a robot. Stamps are seconds on the clock of whoever made the message."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+TICK_PERIOD = 0.2
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """A message on the sensor's topic number `part`. Few are read, so it is only unpacked on demand."""
+
+    part: int
+    stamp: float
+    message: Callable[[], Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Odometry:
+    """The pose of the base frame in the robot's own odometry frame."""
+
+    stamp: float
+    x: float
+    y: float
+    yaw: float
+
+
+@dataclass(frozen=True, slots=True)
+class IndexHeard:
+    """The unchecked content of a message on a neighbour's `stcq/index`."""
+
+    neighbour: str
+    data: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class BeaconHeard:
+    """The unchecked content of a message on a neighbour's `stcq/beacon`."""
+
+    neighbour: str
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """The operator's word: `start`, `stop`, `reset` or `shape NAME`."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Steer:
+    """The operator's velocity for the whole fleet, in the shared frame."""
+
+    x: float
+    y: float
+    turn: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Heartbeat:
+    """The operator is still there."""
+
+
+@dataclass(frozen=True, slots=True)
+class Timer:
+    """The time that the last `WakeAt` asked for has come."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Sent every `TICK_PERIOD`, so that silence is noticed. It never causes a sample."""
+
+
+@dataclass(frozen=True, slots=True)
+class Shutdown:
+    """The agent is about to end."""
+
+
+Event = Frame | Odometry | IndexHeard | BeaconHeard | Order | Steer | Heartbeat | Timer | Tick | Shutdown

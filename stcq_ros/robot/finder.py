@@ -1,0 +1,158 @@
+"""Finds neighbours that have no track, or have left it.
+
+All of this only proposes. An edge is used once both of its robots see each other alike (`Lookout.agrees`).
+"""
+
+from cmath import phase
+from collections.abc import Collection, Mapping
+from math import inf
+
+from ..mission.model import Mission, in_plane
+from .localizer import Localizer
+from .lookout import Lookout
+from .matching import match_shifted, match_turned
+
+Views = Mapping[str, Mapping[str, complex]]
+"""For each neighbour, where it sees its own neighbours."""
+
+_REACH = 0.5  # m: how far a robot may be moved unnoticed and still be found
+_WIDENING = 0.2  # m/s at which the search around a lost track widens
+_PATTERN_SIZE = 16
+
+
+class Finder:
+    """The ways to find a neighbour, each applied to the blobs of the lookout's last look."""
+
+    def __init__(self, mission: Mission, name: str, lookout: Lookout, localizer: Localizer) -> None:
+        self._platform = platform = mission.platform
+        self._name = name
+        self._lookout = lookout
+        self._localizer = localizer
+        self._identified = platform.sensor.kind == "poses"
+        here = in_plane(mission.robots[name].start)
+        starts = {
+            other: in_plane(robot.start) - here for other, robot in mission.robots.items() if other != name
+        }
+        nearest = sorted(starts, key=lambda other: abs(starts[other]))[:_PATTERN_SIZE]
+        self._starts = {other: starts[other] for other in (*lookout.neighbours, *nearest)}
+        self._turns: list[complex] = []
+
+    def by_starts(self, trusted: Collection[str]) -> None:
+        """Before the first start, the robots stand about where the mission says."""
+        if self._identified:
+            return
+        lookout = self._lookout
+        error = self._platform.start_error
+        match = match_shifted(self._starts, self._blobs(), error, error + self._slack(self._starts))
+        for name in lookout.neighbours:
+            if name in trusted:
+                continue
+            if name in match.blobs:
+                lookout.assign(name, match.blobs[name])
+            elif name in lookout.claimed and lookout.claimed[name] in match.blobs.values():
+                lookout.disown(name)
+
+    def by_hints(self, views: Views, trusted: Collection[str]) -> None:
+        """A neighbour that sees this robot thereby says where it is itself."""
+        if self._identified:
+            return
+        lookout = self._lookout
+        for name, view in views.items():
+            if self._name in view and name not in lookout.claimed:
+                hint = -view[self._name]
+                self._take(
+                    name, [abs(blob - hint) for blob in self._blobs()], self._slack({name: hint}), trusted
+                )
+
+    def by_search(
+        self, now: float, views: Views, trusted: Collection[str], slots: Mapping[str, complex]
+    ) -> None:
+        """A lost neighbour is the only unexplained blob near its way, or at its place in `slots`."""
+        if self._identified:
+            return
+        lookout = self._lookout
+        others = self._beyond(now, {name: views[name] for name in trusted if name in views})
+        for name, track in lookout.tracks.items():
+            if name in lookout.claimed or now - track.missing_since < 0.3:
+                continue
+            known = [at for other, at in others.items() if other != name]
+            distances = [
+                inf
+                if place in lookout.claimed.values() or any(abs(seen - at) < 0.15 for at in known)
+                else min(track.distance_from_way(blob.position, now), abs(seen - slots.get(name, inf)))
+                for place, (blob, seen) in enumerate(zip(lookout.blobs, self._blobs(), strict=True))
+            ]
+            self._take(name, distances, min(_REACH, 0.1 + _WIDENING * (now - track.missing_since)), trusted)
+
+    def by_shift(self, now: float, views: Views) -> None:
+        """If this robot was carried, its neighbours and theirs still stand as they did, all shifted alike."""
+        lookout = self._lookout
+        if self._identified or not lookout.tracks:
+            return
+        centre = self._localizer.centre
+        pattern = self._beyond(now, views) | {
+            name: track.at(now) - centre for name, track in lookout.tracks.items()
+        }
+        match = match_shifted(pattern, self._blobs(), _REACH + 0.1, self._slack(pattern))
+        if match.found >= 0.7:
+            for name in lookout.neighbours:
+                if name in match.blobs:
+                    lookout.assign(name, match.blobs[name])
+
+    def by_turning(self, views: Views) -> bool:
+        """Recover the shared heading: turn until the scene is as the neighbours describe it. True when done."""
+        lookout, blobs = self._lookout, self._blobs()
+        pattern = {name: -view[self._name] for name, view in views.items() if self._name in view}
+        witnesses = list(pattern)
+        found: Mapping[str, int] = lookout.claimed
+        if witnesses and not self._identified:
+            for name in witnesses:
+                for other, at in views[name].items():
+                    if other != self._name:
+                        pattern.setdefault(other, pattern[name] + at)
+            match = match_turned(pattern, blobs, self._slack(pattern))
+            found = match.blobs if match.found >= 0.7 else {}
+        if not witnesses or not all(name in found for name in witnesses):
+            del self._turns[:1]
+            return False
+        turn = sum(at * blobs[found[name]].conjugate() for name, at in pattern.items() if name in found)
+        self._turns = [earlier for earlier in self._turns if abs(phase(turn * earlier.conjugate())) < 0.15]
+        self._turns.append(turn)
+        if len(self._turns) < 3:
+            return False
+        lookout.turn(phase(sum(self._turns)))
+        self._turns = []
+        for name in lookout.neighbours:
+            if name in found:
+                lookout.assign(name, found[name])
+        return True
+
+    def _blobs(self) -> list[complex]:
+        centre = self._localizer.centre
+        return [blob.position - centre for blob in self._lookout.blobs]
+
+    def _beyond(self, now: float, views: Views) -> dict[str, complex]:
+        """Where the neighbours' neighbours stand, relative to this robot."""
+        tracks, centre = self._lookout.tracks, self._localizer.centre
+        return {
+            other: tracks[name].at(now) - centre + at
+            for name, view in views.items()
+            if name in tracks
+            for other, at in view.items()
+            if other != self._name
+        }
+
+    def _slack(self, pattern: Mapping[str, complex]) -> float:
+        """How far noise and heading error can put a robot of this pattern from where it should be."""
+        sensor = self._platform.sensor
+        reach = min(2.0, max(abs(at) for at in pattern.values()))
+        return (
+            0.07 + sensor.deviation(reach) + reach * (self._platform.heading_error + sensor.resolution / 2.0)
+        )
+
+    def _take(self, name: str, distances: list[float], limit: float, trusted: Collection[str]) -> None:
+        """Give `name` the nearest blob, if it is near, clearly the nearest, and not a trusted neighbour's."""
+        taken = [place for other, place in self._lookout.claimed.items() if other in trusted]
+        ranked = sorted((distance, place) for place, distance in enumerate(distances) if place not in taken)
+        if ranked and ranked[0][0] <= limit and all(next_ > ranked[0][0] + 0.12 for next_, _ in ranked[1:2]):
+            self._lookout.assign(name, ranked[0][1])

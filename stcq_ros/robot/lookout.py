@@ -1,0 +1,135 @@
+"""Keeps a track of each neighbour. A doubtful match is a miss, never a guess."""
+
+from cmath import phase, rect
+from collections.abc import Collection, Mapping
+from math import inf, sqrt
+
+from ..mission.model import Mission
+from .blobs import Blob
+from .eye import Eye, Purpose
+from .localizer import Localizer
+from .track import Track
+
+_RECENT = 1.0  # s: a sighting older than this is not passed on
+_MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
+
+
+class Lookout:
+    """Follows the neighbours that are where they should be; `Finder` looks for those that are not."""
+
+    def __init__(self, mission: Mission, name: str, eye: Eye, localizer: Localizer) -> None:
+        self._platform = mission.platform
+        self.neighbours = mission.neighbours[name]
+        self._eye = eye
+        self._localizer = localizer
+        self.tracks: dict[str, Track] = {}
+        self.blobs: list[Blob] = []  # of the last look
+        self.claimed: dict[str, int] = {}  # which of them is whose
+        self._serial = 0
+        self._odometer = (0.0, 0.0)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether there is a frame that has not been looked at, and is worth it."""
+        return self._eye.serial != self._serial and self._eye.is_steady()
+
+    def look(self, now: float, purpose: Purpose, unpredictable: Collection[str]) -> None:
+        """Correct the tracks from the latest frame. `unpredictable` neighbours may move without telling."""
+        self._serial = self._eye.serial
+        localizer = self._localizer
+        driven, turned = localizer.distance - self._odometer[0], localizer.turned - self._odometer[1]
+        self._odometer = (localizer.distance, localizer.turned)
+        for name, track in self.tracks.items():
+            own_motion = driven + 0.1 * turned * abs(track.last - localizer.centre)
+            speed = min(self._platform.base.max_speed / 2.0, 0.15) if name in unpredictable else 0.0
+            track.age(now, own_motion, speed)
+
+        if self._platform.sensor.kind == "poses":
+            reported = self._eye.identified(purpose, now)
+            self.blobs = list(reported.values())
+            self.claimed = {self.neighbours[part]: place for place, part in enumerate(reported)}
+        else:
+            self.blobs = self._eye.blobs(purpose)
+            gated = {name: self._gated(name) for name in self.tracks}
+            self.claimed = {name: place for name, place in gated.items() if place is not None}
+        for name, track in self.tracks.items():
+            if name not in self.claimed:
+                track.missing_since = min(track.missing_since, now)
+            elif self.blobs[self.claimed[name]].time > track.seen:
+                track.correct(self.blobs[self.claimed[name]])
+        for name in self.claimed.keys() - self.tracks.keys():
+            self.tracks[name] = Track(self.blobs[self.claimed[name]], self._platform)
+
+    def assign(self, name: str, place: int) -> None:
+        """Declare that blob number `place` of the last look is `name`, whatever the tracks said."""
+        if self.claimed.get(name) == place:
+            return
+        for other in [other for other, claimed in self.claimed.items() if claimed == place]:
+            self.disown(other)
+        self.claimed[name] = place
+        if name in self.tracks:
+            self.tracks[name].replace(self.blobs[place])
+        else:
+            self.tracks[name] = Track(self.blobs[place], self._platform)
+
+    def disown(self, name: str) -> None:
+        """Stop trusting the track of `name`, and keep it only as a place to search from."""
+        self.claimed.pop(name, None)
+        if name in self.tracks:
+            track = self.tracks[name]
+            track.hits, track.missing_since = 0, min(track.missing_since, track.seen)
+
+    def view(self, now: float, since: float = -inf) -> dict[str, complex]:
+        """Where the neighbours are that have been seen more than once, lately and after `since`."""
+        centre = self._localizer.centre
+        return {
+            name: track.at(now) - centre
+            for name, track in self.tracks.items()
+            if track.hits >= 2 and track.seen > max(since, now - _RECENT)
+        }
+
+    def agrees(self, name: str, mine: complex, theirs: complex) -> bool:
+        """Whether two robots see each other where they must, if each has the right blob and heading."""
+        along = 0.03 + 4.5 * sqrt(self.tracks[name].variance) + 0.03 * abs(mine)
+        if self._platform.sensor.kind in ("cloud", "ranges"):
+            along += self._platform.sensor.resolution * abs(mine) / 2.0  # looking again does not mend this
+        across = along + (2.0 * self._platform.heading_error + 0.04) * abs(mine)
+        error = (mine + theirs) * rect(1.0, -phase(mine))
+        return abs(error.real) <= along and abs(error.imag) <= across
+
+    def align(self, now: float, theirs: Mapping[str, complex]) -> None:
+        """Turn this robot's idea of the shared heading half-way to that of the neighbours, who do likewise."""
+        platform, mine = self._platform, self.view(now)
+        mismatch = sum(-theirs[name] * mine[name].conjugate() for name in theirs.keys() & mine.keys())
+        if mismatch and platform.heading_error:
+            blur = platform.sensor.resolution / 3.0
+            if platform.sensor.kind == "poses":
+                blur = platform.sensor.deviation(1.0)
+            self.turn(0.5 * phase(mismatch) / (1.0 + (blur / platform.heading_error) ** 2))
+
+    def turn(self, angle: float) -> None:
+        """Correct the heading of the local frame, and of all that is kept in it."""
+        centre, rotation = self._localizer.centre, rect(1.0, angle)
+        self._localizer.turn_frame(angle)
+        for track in self.tracks.values():
+            track.turn(centre, rotation)
+        self.blobs = [
+            Blob(centre + (b.position - centre) * rotation, b.deviation, b.time) for b in self.blobs
+        ]
+
+    def _gated(self, name: str) -> int | None:
+        track = self.tracks[name]
+        ranked = sorted(
+            (abs(blob.position - track.at(blob.time)), place) for place, blob in enumerate(self.blobs)
+        )
+        if not ranked:
+            return None
+        distance, place = ranked[0]
+        blob = self.blobs[place]
+        rivals = [
+            abs(blob.position - other.at(blob.time)) for other in self.tracks.values() if other is not track
+        ]
+        rivals += [next_nearest for next_nearest, _ in ranked[1:2]]
+        return (
+            place if distance <= track.gate(blob) and min(rivals, default=inf) > distance + _MARGIN else None
+        )

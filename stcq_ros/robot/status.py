@@ -1,0 +1,44 @@
+"""What a robot says of itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from .actions import Action, Note
+
+State = Literal["idle", "waiting", "running", "holding", "stopped"]
+Level = Literal["info", "warning", "error"]
+
+COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indices")
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """`idle` awaits the operator, `waiting` the first start and `holding` a later one; `stopped` is latched."""
+
+    state: State
+    reason: str
+    shape: str
+    certified: bool  # no assumption of the certificate has been seen to break since the last start
+    next_sample: float | None  # on the robot's clock
+    counts: Mapping[str, int]
+
+
+class Log:
+    """Counts what happens, and keeps the robot from saying the same thing over and over."""
+
+    def __init__(self, out: list[Action]) -> None:
+        self._out = out
+        self._said: dict[str, float] = {}
+        self.counts = dict.fromkeys(COUNTERS, 0)
+
+    def say(self, level: Level, kind: str, text: str) -> None:
+        """Tell the operator."""
+        self._out.append(Note(level, kind, text))
+
+    def mention(self, now: float, kind: str, text: str) -> None:
+        """Warn the operator, unless a warning of this kind was given in the last five seconds."""
+        if now - self._said.get(kind, -inf) >= 5.0:
+            self._said[kind] = now
+            self.say("warning", kind, text)
