@@ -1,0 +1,53 @@
+"""`stcq simulate`: a mission's whole duration, without ROS."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..mission.designer import design_mission
+from ..mission.load import load_mission
+from ..sim.bodied import simulate_bodies
+from ..sim.exact import simulate_exact
+from .output import Progress
+from .verdict import add_run_options, report_outcome
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_run_options(parser)
+    parser.add_argument(
+        "--exact",
+        action="store_true",
+        help="points with exact sensing, event by event, whatever the platform; `ideal` always runs so",
+    )
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the trajectories and sampling times (.png, .svg or .pdf)",
+    )
+
+
+def main(arguments: Namespace) -> int:
+    """Simulate, and print the outcome."""
+    mission = load_mission(arguments.mission)
+    if arguments.exact and mission.route:
+        raise InputError(f"{mission.source}: the exact simulator runs no route; leave out --exact")
+    if arguments.plot:
+        from ..analysis.figures import check_figure_path
+
+        check_figure_path(arguments.plot)
+    with Progress("designing") as progress:
+        design = design_mission(mission, progress)
+    if arguments.exact or (mission.platform.is_ideal and not mission.route):
+        outcome = simulate_exact(mission, design)
+    else:
+        with Progress("simulating") as progress:
+            outcome = simulate_bodies(mission, design, arguments.seed, progress)
+    files = {}
+    if arguments.plot:
+        from ..analysis.figures import save_paper_figures
+
+        save_paper_figures(outcome, mission, arguments.plot)
+        files["plot"] = arguments.plot
+    return report_outcome(arguments, mission, outcome, files)

@@ -1,0 +1,37 @@
+"""A mission in the world with bodies and sensors, without ROS."""
+
+from collections.abc import Callable
+
+from ..design.result import Design
+from ..mission.model import Mission
+from .fleet import Fleet
+from .outcome import Outcome
+from .referee import Referee
+
+_START_ALLOWANCE = 20.0  # s that the robots get to agree on their first start
+
+
+def refereed(fleet: Fleet) -> Referee:
+    """Put a referee on a simulated fleet."""
+    referee = Referee(fleet.mission)
+    fleet.observers.append(lambda name, time, _, done: referee.hear(name, time, done))
+    bases = fleet.world.bases.values()
+    fleet.every(0.1, lambda: referee.watch(fleet.time, [base.centre for base in bases]), fleet.time)
+    return referee
+
+
+def simulate_bodies(
+    mission: Mission, design: Design, seed: int = 0, progress: Callable[[float], None] | None = None
+) -> Outcome:
+    """Run the robots' on-board code for the mission's whole duration."""
+    fleet = Fleet(mission, design, seed)
+    referee = refereed(fleet)
+    while referee.first_start is None and fleet.time < _START_ALLOWANCE:
+        fleet.run(fleet.time + 0.1)
+    if referee.first_start is not None:
+        end = referee.first_start + mission.duration
+        while fleet.time < end:
+            fleet.run(min(fleet.time + 1.0, end))
+            if progress is not None:
+                progress(1.0 - (end - fleet.time) / mission.duration)
+    return referee.outcome(fleet.world.contacts)

@@ -1,0 +1,93 @@
+"""Judges a run by the robots' true positions, which the robots themselves never learn."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..mission.model import HOME, Mission
+from ..mission.route import Route
+from ..robot.actions import Action, Note, Sampled, Started
+from .outcome import Outcome, SampleEvent, formation_error, settling_time
+
+HOLD_TIME = 3.0
+"""Seconds within the tolerance, all robots running and the route done, after which a formation has held."""
+
+
+class Referee:
+    """Collects what the robots put on record, and where they really are. Times count from the first start."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._route = Route(mission)
+        self._slots = {
+            shape: np.array([slots[name] for name in mission.names])
+            for shape, slots in mission.shapes.items()
+        }
+        self.first_start: float | None = None
+        self.closed = False  # the run is being ended on purpose, so stops are no news
+        self.shape = HOME
+        self.error = float("nan")
+        self.events: list[SampleEvent] = []
+        self.notes: list[str] = []
+        self._starts: dict[int, float] = {}
+        self._route_end = float("inf")
+        self._times: list[float] = []
+        self._positions: list[list[tuple[float, ...]]] = []
+        self._errors: list[float] = []
+        self._unformed = float("inf")
+        self._states = dict.fromkeys(mission.names, "waiting")
+        self._reasons = dict.fromkeys(mission.names, "not heard yet")
+
+    def hear(self, robot: str, time: float, actions: Iterable[Action]) -> None:
+        """Take in what one robot did at `time`."""
+        for action in actions:
+            if isinstance(action, Started):
+                start = self._starts.setdefault(action.plan, time - action.clock)
+                self.first_start = start if self.first_start is None else self.first_start
+                self.shape = action.shape
+                self._route_end = start + self._route.duration - action.progress
+            elif isinstance(action, Sampled) and self.first_start is not None:
+                at = self._starts.get(action.plan, time - action.time) + action.time - self.first_start
+                self.events.append(SampleEvent(at, robot, action.index, action.cause, action.saturations))
+            elif isinstance(action, Note) and not self.closed:
+                if action.kind in ("idle", "waiting", "running", "holding", "stopped"):
+                    self._states[robot], self._reasons[robot] = action.kind, action.text
+                if action.level != "info":
+                    self.notes.append(f"{robot} at {time - (self.first_start or time):.1f} s: {action.text}")
+
+    def watch(self, time: float, centres: Sequence[complex]) -> None:
+        """Take in the true positions, in the mission's order."""
+        positions = [(at.real, at.imag)[: self._mission.axes] for at in centres]
+        self.error = float(formation_error(np.array(positions), self._slots[self.shape]))
+        if self.first_start is None or time < self.first_start:
+            self._times, self._positions, self._errors = [], [], []
+        self._times.append(time)
+        self._positions.append(positions)
+        self._errors.append(self.error)
+        running = all(state == "running" for state in self._states.values())
+        if self.error > self._mission.tolerance or time < self._route_end or not running:
+            self._unformed = time
+
+    def has_held(self, time: float) -> bool:
+        """Whether the mission is done."""
+        return time - self._unformed >= HOLD_TIME
+
+    def waiting(self) -> dict[str, str]:
+        """Why each robot that is not running is not."""
+        return {name: self._reasons[name] for name, state in self._states.items() if state != "running"}
+
+    def outcome(self, contacts: int) -> Outcome:
+        """The run so far. It has not converged unless the fleet started and the route is done."""
+        times = np.maximum(np.array(self._times) - (self.first_start or self._times[0]), 0.0)
+        errors = np.array(self._errors)
+        finished = self._times[-1] >= self._route_end
+        return Outcome(
+            self._mission.names,
+            times,
+            np.array(self._positions),
+            errors,
+            sorted(self.events, key=lambda event: event.time),
+            settling_time(times, errors, self._mission.tolerance) if finished else None,
+            contacts,
+            (*self.notes, *(f"{name} at the end: {reason}" for name, reason in self.waiting().items())),
+        )
