@@ -1,0 +1,48 @@
+# Each target sets up what it needs in $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+# The extra that brings ROS when none is sourced: ros (Kilted) or ros-jazzy. Give each its own VENV.
+ROS_WHEELS ?= ros
+
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+HAS_ROS := -c "import importlib.util, sys; sys.exit(importlib.util.find_spec('rclpy') is None)"
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/.run
+	@if $(BIN)/python $(HAS_ROS); then \
+		$(BIN)/stcq run config/hexagon.yaml; \
+	else \
+		echo "No ROS is sourced and there are no ROS wheels for this machine: running the simulator instead."; \
+		$(BIN)/stcq simulate config/hexagon.yaml; \
+	fi
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.test
+	$(BIN)/python -m benchmarks $(BENCHMARKS)
+
+clean:
+	rm -rf $(VENV) build *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+$(VENV)/.run: setup.py
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 10) and 'Python 3.10 or newer is needed: make PYTHON=...')"
+	@echo "Setting up $(VENV)"
+	@if [ -n "$$ROS_DISTRO" ] && $(PYTHON) $(HAS_ROS); then \
+		$(PYTHON) -m venv --system-site-packages $(VENV) && $(PIP) -e .; \
+	else \
+		$(PYTHON) -m venv $(VENV) && { $(PIP) -e '.[$(ROS_WHEELS)]' || $(PIP) -e .; }; \
+	fi
+	@touch $@
+
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.run
+	$(PIP) -e '.[$*]'
+	@touch $@

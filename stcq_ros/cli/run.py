@@ -1,0 +1,61 @@
+"""`stcq run`: the built-in world and one process for each robot, over DDS on loopback."""
+
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..mission.designer import design_mission
+from ..mission.load import load_mission
+from ..ros.availability import require_ros
+from ..ros.isolation import claim_domain
+from .output import Progress
+from .verdict import add_run_options, report_outcome
+
+MAX_ROBOTS = 30
+"""On loopback, Fast DDS looks for no more than 32 processes of a domain."""
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    add_run_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="a new or empty folder for the bag and the report (default: runs/TIME)",
+    )
+
+
+def main(arguments: Namespace) -> int:
+    """Run, and print the outcome."""
+    mission = load_mission(arguments.mission)
+    if len(mission.names) > MAX_ROBOTS:
+        raise InputError(
+            f"{mission.source}: `run` takes at most {MAX_ROBOTS} robots; `stcq simulate` takes more"
+        )
+    with Progress("designing") as progress:
+        design_mission(mission, progress)
+    require_ros()
+    out = arguments.out or Path("runs") / time.strftime("%Y%m%d_%H%M%S")
+    _claim_folder(out)
+
+    from ..ros.runner import run_mission
+
+    domain = claim_domain()
+    print(f"Starting {len(mission.names)} robots on loopback, ROS_DOMAIN_ID={domain}.", file=sys.stderr)
+    with Progress("running") as progress:
+        outcome, cut_short = run_mission(mission, out, domain, arguments.seed, progress)
+    files = {"bag": out / "bag"}
+    return max(report_outcome(arguments, mission, outcome, files), int(cut_short))
+
+
+def _claim_folder(out: Path) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        if any(out.iterdir()):
+            raise InputError(f"{out} is not empty, and a run is never overwritten: give --out a new folder")
+        (out / "logs").mkdir()
+    except OSError as error:
+        raise InputError(f"cannot write to {out} ({error.strerror}): give --out another folder") from error

@@ -1,0 +1,49 @@
+"""Status on `/diagnostics`. Nothing is sent unless somebody listens."""
+
+from collections.abc import Mapping
+from math import inf
+from time import monotonic
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from ..robot import topics
+from .messages import reliable
+
+PREFIX = "stcq: "
+"""What the name of each of our statuses begins with; the robot's name, or `world`, follows."""
+
+_LEVELS = {"running": DiagnosticStatus.OK, "idle": DiagnosticStatus.OK, "stopped": DiagnosticStatus.ERROR}
+
+
+class Diagnostics:
+    """Publishes once a second, and at once when the state changes or a listener joins."""
+
+    def __init__(self, node: Node, name: str) -> None:
+        self._node = node
+        self._name = name
+        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, reliable())
+        self._last: tuple[object, ...] = ()
+        self._sent = -inf
+
+    @property
+    def is_wanted(self) -> bool:
+        """Whether anybody listens."""
+        return bool(self._publisher.get_subscription_count())
+
+    def publish(self, state: str, reason: str, values: Mapping[str, object]) -> None:
+        """Publish a status, unless it is too soon to repeat it."""
+        news = (state, reason, self._publisher.get_subscription_count())
+        if news == self._last and monotonic() - self._sent < 0.9:
+            return
+        self._last, self._sent = news, monotonic()
+        status = DiagnosticStatus(
+            level=_LEVELS.get(state, DiagnosticStatus.WARN),
+            name=PREFIX + self._name,
+            hardware_id=self._name,
+            message=f"{state}: {reason}" if reason else state,
+            values=[KeyValue(key=key, value=str(value)) for key, value in {"state": state, **values}.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)

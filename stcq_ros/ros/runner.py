@@ -1,0 +1,85 @@
+"""One run of a mission on real ROS processes in the built-in world."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+from ..errors import RunError
+from ..mission.model import Mission
+from ..sim.outcome import Outcome
+from .isolation import isolate_this_process
+from .processes import simulated_fleet
+from .recording import Recording
+from .spin import interruption, ros_context
+from .supervisor import Supervisor
+from .watch import Watch
+
+
+def run_mission(
+    mission: Mission, out: Path, domain: int, seed: int, progress: Callable[[str], None]
+) -> tuple[Outcome, bool]:
+    """Run until the formation has held or the duration is over, leaving `out/bag`. Also say if it was cut short."""
+    isolate_this_process(domain)
+    os.environ["ROS_LOG_DIR"] = str(out / "logs" / "ros")
+    path = (out / "mission.yaml").resolve()
+    path.write_text(mission.text, encoding="utf-8")
+    watch = Watch(mission)
+    referee, failure = watch.referee, ""
+    with interruption() as interrupted, Supervisor(out / "logs") as supervisor:
+        # No watchdogs: the run ends if an agent does.
+        for process in simulated_fleet(mission, str(path), autostart=True, seed=seed, watchdog=False):
+            supervisor.start(process)
+        with ros_context([]):
+            node = Node("stcq_run", start_parameter_services=False)
+            recording = Recording(node, mission, mission.names, out / "bag")
+            recording.listeners = watch.listeners
+            executor = SingleThreadedExecutor()
+            executor.add_node(node)
+
+            def spin(seconds: float) -> None:
+                end = time.monotonic() + seconds
+                while (left := end - time.monotonic()) > 0.0:
+                    executor.spin_once(left)
+
+            start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
+            try:
+                while not interrupted.is_set():
+                    spin(0.2)
+                    supervisor.check()
+                    if referee.first_start is None or watch.time is None:
+                        reasons = "; ".join(
+                            f"{name} {why}" for name, why in list(referee.waiting().items())[:6]
+                        )
+                        if time.monotonic() > start_by:
+                            raise RunError(f"the fleet did not start: {reasons}")
+                        progress("starting")
+                        continue
+                    elapsed = time.time() - referee.first_start
+                    progress(f"{elapsed:4.1f} s, error {referee.error:.3f} m, {len(referee.events)} samples")
+                    if referee.has_held(watch.time) or elapsed >= mission.duration:
+                        break
+            except RunError as error:
+                failure = str(error)
+            finally:
+                referee.closed = True
+                agents = [child for label, child in supervisor.children.items() if label != "world"]
+                for child in agents:
+                    child.terminate()
+                # Go on recording until the agents' last words are in.
+                last_by = time.monotonic() + 5.0
+                while any(child.poll() is None for child in agents) and time.monotonic() < last_by:
+                    spin(0.1)
+                spin(0.2)
+                recording.close()
+                node.destroy_node()
+    if referee.first_start is None or watch.time is None:
+        raise RunError(failure or "interrupted before the fleet started")
+    outcome = referee.outcome(watch.contacts)
+    if failure or interrupted.is_set():
+        return replace(outcome, notes=(*outcome.notes, failure or "interrupted")), True
+    return outcome, False
