@@ -6,16 +6,22 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..design.result import Design
+from ..design.rounding import up
 from ..mission.changes import Change, check_changes
 from ..mission.designer import design_mission, fingerprint
 from ..mission.load import load_mission
 from ..mission.model import Mission
+from ..mission.pin import write_pinned
+from ..mission.verdict import Verdict, judge
 from .output import Progress, emit
 
 
 def configure(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument("mission", type=Path, metavar="MISSION", help="the mission file")
+    parser.add_argument(
+        "--pin", type=Path, metavar="FILE", help="write a copy of the mission with the design filled in"
+    )
 
 
 def main(arguments: Namespace) -> int:
@@ -24,12 +30,18 @@ def main(arguments: Namespace) -> int:
     with Progress("designing") as progress:
         design = design_mission(mission, progress)
         changes = check_changes(mission)
+        verdict = judge(mission, design)
+    if arguments.pin:
+        write_pinned(mission, design, arguments.pin)
     result = {
-        **asdict(design),
+        **{key: value for key, value in asdict(design).items() if not key.startswith("error_")},
+        **asdict(verdict),
         "fingerprint": f"{fingerprint(mission, design):08x}",
         "changes": [{"from": c.old, "to": c.new, "refusal": c.refusal or None} for c in changes],
     }
-    sections = [_parameters(mission, design), _robots(design), _changes(changes)]
+    sections = [_parameters(mission, design), _robots(design), _changes(changes), _verdict(mission, verdict)]
+    if arguments.pin:
+        sections.append([f"Wrote {arguments.pin}. Give this file to every robot."])
     emit(arguments, result, "\n\n".join("\n".join(lines) for lines in sections if lines))
     return 0
 
@@ -61,6 +73,34 @@ def _robots(design: Design) -> list[str]:
     for line, names in alike.items():
         lines.append(line + ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else ""))
     return lines
+
+
+def _verdict(mission: Mission, verdict: Verdict) -> list[str]:
+    tolerance = f"tolerance of {mission.tolerance:g} m"
+    guaranteed = f"an error of at most {up(verdict.guaranteed_error):g} m in the long run"
+    expected = f"an error of {verdict.expected_error:.2g} m at {verdict.simulated_time:.4g} s"
+    if verdict.expected_time is not None:
+        expected += f"; within the tolerance after {verdict.expected_time:.3g} s"
+    if verdict.guaranteed_time is not None:
+        guaranteed += f"; within the tolerance after {up(verdict.guaranteed_time):g} s"
+        headline = f"The {tolerance} is guaranteed."
+        if verdict.expected_time is None and verdict.simulated_time >= mission.duration:
+            headline += " It is not expected within the mission's duration: raise that."
+    elif verdict.expected_time is not None:
+        headline = f"The {tolerance} can be expected, but is not guaranteed."
+    else:
+        headline = (
+            f"The {tolerance} is not guaranteed, nor expected within {verdict.simulated_time:.4g} s. "
+            "Raise the tolerance or the duration, add edges, or use a better sensor."
+        )
+    return [
+        headline,
+        f"guaranteed     {guaranteed}",
+        f"expected       {expected} (simulated as points)",
+        "The guarantee assumes that",
+        *(f"  - {assumption}" for assumption in verdict.assumptions),
+        *(f"Warning: {warning}" for warning in verdict.warnings),
+    ]
 
 
 def _changes(changes: Sequence[Change]) -> list[str]:

@@ -2,18 +2,33 @@
 
 from ..protocol.quantizer import index_bits
 from .certificate import certify, error_bound
-from .choice import Style, choose, min_levels, usual_style
-from .problem import Problem
+from .choice import choose, min_levels, usual_style
+from .edgewise import edgewise_responses
+from .problem import Problem, Tuning
+from .response import Progress
 from .result import Design
 from .seminorm import gamma_inf, shortest_intervals
+from .tuner import tune
 
 MAX_ROBOTS = 1000
 """The designer's work grows with the cube of the fleet, and it refuses a larger one."""
 
+_TABLES = 0.4  # of the progress
 
-def build(problem: Problem, style: Style | None = None) -> Design | None:
-    """The design in this style or the usual one, or None if nothing can be certified."""
-    tuning = choose(problem, style or usual_style(problem))
+
+def quick_design(problem: Problem) -> Design | None:
+    """The design in the usual style, found without rehearsals, or None if nothing can be certified."""
+    return _finish(problem, choose(problem, usual_style(problem)))
+
+
+def tuned_design(problem: Problem, progress: Progress) -> Design | None:
+    """The best design that the tuner finds, or None if nothing can be certified."""
+    if problem.certificate == "edgewise":
+        edgewise_responses(problem.graph, lambda share: progress(_TABLES * share))
+    return _finish(problem, tune(problem, lambda share: progress(_TABLES + (1.0 - _TABLES) * share)))
+
+
+def _finish(problem: Problem, tuning: Tuning | None) -> Design | None:
     proof = None if tuning is None else certify(problem, tuning)
     if tuning is None or proof is None:
         return None

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .edgewise import edgewise_responses
 from .graph import Array
 from .problem import Problem, Tuning
 from .response import Response, sum_response
@@ -50,14 +51,14 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         return None
 
     transient, carried = _shares(problem, tuning, tuning.decay)
-    head_start = disturbance.delay * tuning.gain * graph.max_degree * (1.0 + disturbance.drift)
+    head_start = disturbance.stagger * tuning.gain * graph.max_degree * (1.0 + disturbance.drift)
     start = np.array([problem.initial_bound + head_start * floor[1], 0.0, head_start])
 
     def rows(response: Response | SeminormResponse) -> Array:
         free, forced = response.transient(rate, transient)
         return np.asarray(free[:, :, None] * start + forced)
 
-    range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.delay)
+    range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.stagger)
     input_rows = None if sums is None else ((rows(sums) + transient) / degrees).reshape(-1, 3)
     digits = 12 if problem.certificate == "seminorm" and problem.is_exact else 3
     amplitude = _solve(range_rows.reshape(-1, 3), input_rows, None, digits)
@@ -81,13 +82,15 @@ def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, 
     diagonal = math.sqrt(problem.axes)
     return (
         diagonal * floor + (2.0 - 2.0 / problem.graph.size) * disturbance.tracking,
-        diagonal * amplitude * math.exp(tuning.decay * disturbance.delay),
+        diagonal * amplitude * math.exp(tuning.decay * disturbance.stagger),
     )
 
 
 def _responses(problem: Problem) -> tuple[Response | SeminormResponse, Response | SeminormResponse]:
     """The bounds on edges and on robots, which are all that the two certificates differ in."""
     graph = problem.graph
+    if problem.certificate == "edgewise":
+        return edgewise_responses(graph)
     gamma = gamma_inf(graph)
     return SeminormResponse(2.0 * gamma, graph.lambda2), SeminormResponse(gamma, graph.lambda2)
 

@@ -28,7 +28,7 @@ class Style:
 
 def usual_style(problem: Problem) -> Style:
     """A style that does well on most graphs."""
-    return Style(0.4, 0.95, 1.0) if problem.is_exact else Style(0.4, 0.6, 0.7)
+    return Style(0.5, 0.98, 1.0, 1.0) if problem.is_exact else Style(0.35, 0.55, 0.7)
 
 
 def cautious_tuning(problem: Problem) -> Tuning | None:
@@ -125,7 +125,7 @@ def _with_levels(problem: Problem, tuning: Tuning, style: Style) -> Tuning:
     needed = least_odd(lambda levels: bool(certify(problem, replace(tuning, levels=levels))), MAX_LEVELS)
     floor = problem.pins.range_floor or proof.floor / (1.0 - 0.9 * style.boldness)
     fine = graph.max_degree * floor / (0.1 * problem.tolerance * min(1.0, graph.lambda2))
-    bits = math.ceil(math.log2(graph.max_degree * max(15.0 * needed, fine)))
+    bits = math.ceil(math.log2(graph.max_degree * max(40.0 * needed, fine)))
     levels = (2**bits - 1) // (2 * graph.max_degree) * 2 + 1
     return replace(tuning, levels=min(levels, MAX_LEVELS))
 

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..protocol.agent import Agent, Parameters, Sample
 from .graph import Graph
@@ -15,8 +15,14 @@ class PointFleet:
     """Runs one real `Agent` for each robot. A state is a robot's position minus its slot."""
 
     def __init__(
-        self, graph: Graph, parameters: Sequence[Parameters], starts: Sequence[Sequence[float]]
+        self,
+        graph: Graph,
+        parameters: Sequence[Parameters],
+        starts: Sequence[Sequence[float]],
+        noise: Callable[[int, int], Sequence[float]] | None = None,
     ) -> None:
+        """`noise`, if given, makes the error of one robot's measurement of another."""
+        self._noise = noise
         self._axes = range(len(starts[0]))
         origin = [0.0 for _ in self._axes]
         self._neighbours = [[(other, str(other)) for other in others] for others in graph.neighbours]
@@ -58,6 +64,9 @@ class PointFleet:
             for other, name in self._neighbours[robot]:
                 state, velocity, elapsed = states[other], agents[other].velocity, time - since[other]
                 relative[name] = [own[axis] - state[axis] - velocity[axis] * elapsed for axis in axes]
+                if self._noise:
+                    errors = self._noise(robot, other)
+                    relative[name] = [relative[name][axis] + errors[axis] for axis in axes]
             sample = agent.sample(time, relative)
             heapq.heappush(queue, (agent.due, robot))
             sender = str(robot)
@@ -75,6 +84,10 @@ class PointFleet:
         states = [self._state(robot) for robot in range(len(self._agents))]
         mean = [sum(column) / len(states) for column in zip(*states, strict=True)]
         return max(math.dist(state, mean) for state in states)
+
+    def is_still(self) -> bool:
+        """Whether no robot moves now."""
+        return not any(any(agent.velocity) for agent in self._agents)
 
     def paths(self) -> Paths:
         """Every robot's path so far."""

@@ -23,6 +23,11 @@ class Disturbance:
     tracking: float = 0.0  # how far a body may be from its reference point, m
 
     @property
+    def stagger(self) -> float:
+        """How long after one robot's time zero another may take its first sample, s."""
+        return self.delay + self.timer
+
+    @property
     def grows_with_speed(self) -> bool:
         """Whether some error is proportional to the inputs."""
         return self.delay > 0.0 or self.timer > 0.0 or self.drift > 0.0

@@ -10,16 +10,17 @@ from .rounding import boundary, down, least_odd, up
 from .seminorm import gamma_inf, largest_decay
 
 
-def explain(problem: Problem) -> str:
-    """The broken inequality, and the nearest value of each pinned parameter that mends it alone."""
+def protocol_cures(problem: Problem) -> list[str]:
+    """The nearest value of each pinned parameter that mends the problem alone."""
     cures = list(_nearest_values(problem))
     if not cures and cautious_tuning(replace(problem, pins=Pins())):
         pinned = [field.name for field in fields(Pins) if getattr(problem.pins, field.name) is not None]
-        cures.append(f"leave {', '.join(pinned)} out, and the designer will choose them")
-    return f"{_broken_inequality(problem)}. Any one of these would do:" + "".join(f"\n  - {c}" for c in cures)
+        cures.append(f"leave {', '.join(pinned)} out, and the designer will choose")
+    return cures
 
 
-def _broken_inequality(problem: Problem) -> str:
+def broken_inequality(problem: Problem) -> str:
+    """The condition that fails even with every free parameter at its safest."""
     graph, pins = problem.graph, problem.pins
     tuning = next(cautious_tunings(problem))
     if pins.range_floor is not None and _works(problem, range_floor=None):

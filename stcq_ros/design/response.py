@@ -5,6 +5,7 @@ is bounded by that of r'' at the earlier time, because exp(-Lt) is stochastic an
 After the last time a row shrinks at least like exp(-λ2 t) in the 2-norm.
 """
 
+import copy
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -64,6 +65,21 @@ class Response:
         pieces[:-1] += (late[:, None] * self._bends)[:, :, None] * largest
         pieces[-1] = (growth[-1] / (self._lambda2 - rate) * self._tail)[:, None] * largest
         return self._norms * np.append(late, growth[-1])[:, None], np.cumsum(pieces, axis=0)
+
+    def scaled(self, factor: float) -> "Response":
+        """The response of these outputs times `factor`."""
+        other = copy.copy(self)
+        other._sums, other._bends, other._tail = (
+            factor * self._sums,
+            factor * self._bends,
+            factor * self._tail,
+        )
+        other._norms, other._area, other._rest = (
+            factor * self._norms,
+            factor * self._area,
+            factor * self._rest,
+        )
+        return other
 
     def _grouped(self, inputs: Array) -> Array:
         if self._sums.shape[2] == len(inputs):

@@ -17,7 +17,7 @@ _TURNING_TIME = 1.0  # s that a differential base needs to face a new input
 
 def measurement_error(platform: Platform, distance: float) -> float:
     """A bound on the error in a neighbour's reference point: noise to three deviations, and every bias."""
-    along, across = _sensor_errors(platform, distance)
+    along, across = sensor_errors(platform, distance)
     return math.hypot(3.0 * along, across) + platform.heading_error * distance + platform.base.tracking_error
 
 
@@ -75,14 +75,14 @@ def dead_band_of(mission: Mission, lambda2: float) -> float:
     total = 0.0
     for name in mission.names:
         offsets = [in_plane(offset) for offset in mission.offsets(name).values()]
-        errors = [_sensor_errors(platform, abs(offset)) for offset in offsets]
+        errors = [sensor_errors(platform, abs(offset)) for offset in offsets]
         deviation = math.sqrt(sum(along**2 + across**2 / 3.0 for along, across in errors))
         total += platform.heading_error * abs(sum(offsets)) + 2.0 * deviation
     walking = total / len(mission.names)
     return nearest(max(walking, 0.7 * mission.tolerance * min(1.0, nearest(lambda2, 6))))
 
 
-def _sensor_errors(platform: Platform, distance: float) -> tuple[float, float]:
+def sensor_errors(platform: Platform, distance: float) -> tuple[float, float]:
     """The deviation of a fitted centre along the line of sight, and its largest error across it."""
     sensor = platform.sensor
     if sensor.kind == "poses":

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..design.fleet import PointFleet
 from ..design.result import Design
-from ..mission.designer import graph_of
 from ..mission.model import Mission
+from ..mission.problems import graph_of
 from .outcome import Outcome, SampleEvent
 
 MAX_SAMPLES = 2_000_000

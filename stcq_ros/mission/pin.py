@@ -1,0 +1,49 @@
+"""Writes a design into a copy of its mission, so that no robot has anything left to choose."""
+
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import yaml
+
+from ..design.result import Design
+from ..errors import InputError
+from .load import parse_mission
+from .model import Mission, Protocol
+
+
+def write_pinned(mission: Mission, design: Design, path: Path) -> None:
+    """Write the mission with every key of `protocol` filled in. An existing file is left alone."""
+    text = pinned_text(mission, design)
+    try:
+        with path.open("x", encoding="utf-8") as stream:
+            stream.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: the file exists. Give --pin the name of a new one.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Give --pin a file in a folder that you can write."
+        ) from None
+
+
+def pinned_text(mission: Mission, design: Design) -> str:
+    """The mission's text with a new `protocol`. Comments are kept wherever the file's layout allows."""
+    protocol = Protocol(**{key: getattr(design, key) for key in asdict(Protocol())})
+    block = yaml.safe_dump({"protocol": asdict(protocol)}, sort_keys=False, default_flow_style=None)
+    root = yaml.compose(mission.text, yaml.SafeLoader)
+    entries = root.value
+
+    lines = mission.text.splitlines()
+    for key, value in entries:
+        if key.value == "protocol":
+            while isinstance(value, yaml.MappingNode) and not value.flow_style:
+                value = value.value[-1][1]  # a block's own end lies past the comments of the next key
+            del lines[key.start_mark.line : value.end_mark.line + 1]
+    text = "\n".join(lines).rstrip() + "\n" + block
+    with suppress(InputError):
+        if parse_mission(text) == replace(mission, protocol=protocol):
+            return text
+
+    root.value = [entry for entry in entries if entry[0].value != "protocol"]
+    root.value += yaml.compose(block, yaml.SafeLoader).value
+    return str(yaml.serialize(root, allow_unicode=True))

@@ -1,0 +1,115 @@
+"""Turns a mission into a design problem: for its first start, or for a new start while it runs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+from ..design.build import MAX_ROBOTS
+from ..design.graph import Graph
+from ..design.problem import Pins, Problem
+from ..design.rounding import up
+from ..errors import InputError
+from .disturbance import dead_band_of, disturbance_of, expected_pull, gain_limit, interval_limits
+from .model import Mission, PerRobot, in_plane
+
+Names = tuple[str, ...]
+NamedEdges = tuple[tuple[str, str], ...]
+
+
+@lru_cache(maxsize=256)
+def graph_of(names: Names, edges: NamedEdges) -> Graph:
+    """The graph with robots numbered in the order of `names`."""
+    number = {name: place for place, name in enumerate(names)}
+    return Graph(len(names), tuple((number[one], number[other]) for one, other in edges))
+
+
+def start_errors(mission: Mission) -> dict[str, complex]:
+    """Each robot's start minus its slot, the mean removed."""
+    errors = {name: in_plane(robot.start) - in_plane(robot.slot) for name, robot in mission.robots.items()}
+    mean = sum(errors.values()) / len(errors)
+    return {name: error - mean for name, error in errors.items()}
+
+
+def problem_of(mission: Mission) -> Problem:
+    """The design problem of the mission's first start."""
+    names, misplaced = mission.names, mission.platform.start_error
+    if len(names) > MAX_ROBOTS:
+        raise InputError(
+            f"{mission.source}: robots: {len(names):,} robots are more than the {MAX_ROBOTS:,} that the "
+            "designer takes. Split the fleet into several missions."
+        )
+    graph = graph_of(names, mission.edges)
+    lengths = []
+    for one, other in ((names[one], names[other]) for one, other in graph.edges):
+        apart = math.dist(mission.robots[one].start, mission.robots[other].start) + 2.0 * misplaced
+        lengths.append(max(apart, _slot_distance(mission, one, other)))
+    errors = start_errors(mission)
+    problem = _problem(mission, names, graph, lengths, expected_pull(mission, errors, misplaced))
+    return replace(problem, initial_bound=_initial_bound(mission, errors))
+
+
+def restart_problem(mission: Mission, members: Names, graph: Graph, spread: float, pull: float) -> Problem:
+    """The design problem of a new start, from what the members have measured."""
+    lengths = [
+        _slot_distance(mission, members[one], members[other]) + math.sqrt(mission.axes) * spread
+        for one, other in graph.edges
+    ]
+    problem = _problem(mission, members, graph, lengths, pull)
+    bound = max(graph.reach * (spread + problem.disturbance.edge_noise), mission.tolerance)
+    return replace(problem, initial_bound=up(bound))
+
+
+def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float], pull: float) -> Problem:
+    """A problem that lacks only its initial bound."""
+    protocol, platform = mission.protocol, mission.platform
+
+    def each(value: PerRobot | None) -> tuple[float, ...] | None:
+        if value is None:
+            return None
+        return tuple(float(value[name] if isinstance(value, Mapping) else value) for name in names)
+
+    return Problem(
+        names=names,
+        graph=graph,
+        axes=mission.axes,
+        certificate=protocol.certificate,
+        initial_bound=math.nan,
+        tolerance=mission.tolerance,
+        pins=Pins(
+            protocol.levels,
+            protocol.gain,
+            protocol.range_floor,
+            protocol.decay,
+            each(protocol.threshold),
+            each(protocol.max_interval),
+        ),
+        disturbance=disturbance_of(platform, graph, lengths, mission.axes),
+        dead_band=dead_band_of(mission, graph_of(mission.names, mission.edges).lambda2),
+        max_gain=gain_limit(platform, graph, pull),
+        intervals=interval_limits(platform),
+    )
+
+
+def _slot_distance(mission: Mission, one: str, other: str) -> float:
+    return max(math.dist(slots[one], slots[other]) for slots in mission.shapes.values())
+
+
+def _initial_bound(mission: Mission, errors: Mapping[str, complex]) -> float:
+    """E0: as given, or the least that covers the starts and how far the robots may be from them."""
+    distances = {name: max(abs(error.real), abs(error.imag)) for name, error in errors.items()}
+    farthest = max(distances, key=distances.__getitem__)
+    # The proofs hold for a bound around any common point, so it does not matter that the true mean moves too.
+    needed = (distances[farthest] + mission.platform.start_error) * (1.0 - 1e-12)
+    given = mission.protocol.initial_bound
+    if given is None:
+        return up(max(needed, mission.tolerance))
+    if given < needed:
+        allowance = mission.platform.start_error
+        raise InputError(
+            f"{mission.source}: protocol.initial_bound: the start of {farthest} is outside E0 = {given:g}: "
+            f"it is {distances[farthest]:.4g} m from its slot on one axis, the fleet's mean offset removed"
+            + (f", and may be put down {allowance:g} m off" if allowance else "")
+            + f". Set initial_bound to {up(needed):g} or more, or leave it out."
+        )
+    return given
