@@ -18,17 +18,18 @@ _TABLES = 0.4  # of the progress
 
 def quick_design(problem: Problem) -> Design | None:
     """The design in the usual style, found without rehearsals, or None if nothing can be certified."""
-    return _finish(problem, choose(problem, usual_style(problem)))
+    return design_of(problem, choose(problem, usual_style(problem)))
 
 
 def tuned_design(problem: Problem, progress: Progress) -> Design | None:
     """The best design that the tuner finds, or None if nothing can be certified."""
     if problem.certificate == "edgewise":
         edgewise_responses(problem.graph, lambda share: progress(_TABLES * share))
-    return _finish(problem, tune(problem, lambda share: progress(_TABLES + (1.0 - _TABLES) * share)))
+    return design_of(problem, tune(problem, lambda share: progress(_TABLES + (1.0 - _TABLES) * share)))
 
 
-def _finish(problem: Problem, tuning: Tuning | None) -> Design | None:
+def design_of(problem: Problem, tuning: Tuning | None) -> Design | None:
+    """The design with this tuning, or None unless it is certified."""
     proof = None if tuning is None else certify(problem, tuning)
     if tuning is None or proof is None:
         return None

@@ -11,6 +11,11 @@ from .paths import Paths
 _SMALLEST_RANGE = 1e-250  # m; not far below this, products of the range underflow
 
 
+def affordable(graph: Graph, samples: int) -> int:
+    """How many samples on this graph take no more work than `samples` with four neighbours each."""
+    return min(samples, 5 * samples * graph.size // (graph.size + 2 * len(graph.edges)))
+
+
 class PointFleet:
     """Runs one real `Agent` for each robot. A state is a robot's position minus its slot."""
 

@@ -11,7 +11,7 @@ from itertools import islice, product
 
 from .certificate import Proof, certify, error_bound
 from .choice import Style, choose, usual_style
-from .fleet import PointFleet
+from .fleet import PointFleet, affordable
 from .problem import Problem, Tuning
 from .response import Progress
 
@@ -45,7 +45,9 @@ def tune(problem: Problem, progress: Progress) -> Tuning | None:
     pins = problem.pins
     if usual is None or (pins.threshold and pins.max_interval):
         return usual.tuning if usual else None
-    budget = min(_MOST_SAMPLES, _SAMPLES_FOR_EACH_ROBOT * max(problem.graph.size, 6))
+    budget = min(
+        affordable(problem.graph, _MOST_SAMPLES), _SAMPLES_FOR_EACH_ROBOT * max(problem.graph.size, 6)
+    )
     length = _rehearse(problem, usual, budget // 3)
     if usual.costs[0] == math.inf:
         return usual.tuning  # too large or too slow a fleet to rehearse

@@ -29,7 +29,7 @@ def write_pinned(mission: Mission, design: Design, path: Path) -> None:
 def pinned_text(mission: Mission, design: Design) -> str:
     """The mission's text with a new `protocol`. Comments are kept wherever the file's layout allows."""
     protocol = Protocol(**{key: getattr(design, key) for key in asdict(Protocol())})
-    block = yaml.safe_dump({"protocol": asdict(protocol)}, sort_keys=False, default_flow_style=None)
+    block = str(yaml.safe_dump({"protocol": asdict(protocol)}, sort_keys=False, default_flow_style=None))
     root = yaml.compose(mission.text, yaml.SafeLoader)
     entries = root.value
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from statistics import median_high
 
-from ..design.fleet import PointFleet
+from ..design.fleet import PointFleet, affordable
 from ..design.graph import Graph
 from ..design.result import Design
 from .disturbance import expected_pull, sensor_errors
@@ -35,7 +35,8 @@ def judge(mission: Mission, design: Design) -> Verdict:
     """The expected figures are medians over a few runs of points with the platform's noise and bias."""
     problem = problem_of(mission)
     runs = 1 if problem.is_exact or problem.graph.size > 50 else _RUNS
-    results = [_run(mission, design, problem.graph, seed, _MOST_SAMPLES // runs) for seed in range(runs)]
+    most = affordable(problem.graph, _MOST_SAMPLES) // runs
+    results = [_run(mission, design, problem.graph, seed, most) for seed in range(runs)]
     error, time, simulated = (median_high(column) for column in zip(*results, strict=True))
     return Verdict(
         design.error_floor,
@@ -87,9 +88,9 @@ def _assumptions(mission: Mission, design: Design) -> tuple[str, ...]:
         start,
         f"every neighbour is seen, rightly identified, and measured to within {disturbance.edge_noise:.3g} m",
         f"a frame is at most {disturbance.frame_age:.3g} s old when a sample uses it",
-        f"every index arrives, in order, within {disturbance.delay:g} s, and clocks agree as closely",
+        f"indices arrive in order within {disturbance.delay:g} s, and clocks agree as closely",
         f"no sample is more than {disturbance.timer:g} s late",
-        f"each body stays within {disturbance.tracking:g} m of its reference point, unblocked and unpushed",
+        f"each body stays within {disturbance.tracking:g} m of its reference point",
         f"headings are right to {math.degrees(platform.heading_error):.2g}°, and odometry to "
         f"{100.0 * platform.base.odometry_drift:.2g}% of the motion",
     )

@@ -1,0 +1,37 @@
+"""Certified designs under the worst errors that they allow: `python -m benchmarks.soundness [RUNS]`."""
+
+import sys
+
+import numpy as np
+
+from support.adversary import random_design, run_trial, too_bold
+
+
+def main(runs: int) -> int:
+    trials = {
+        "certified, random errors": [],
+        "certified, worst-case errors": [],
+        "too bold, worst-case errors": [],
+    }
+    fair, worst, bold = trials.values()
+    for seed in range(runs // 2):
+        problem, design, proof = random_design(seed)
+        fair.append(run_trial(problem, design, proof, seed, malicious=False))
+        worst.append(run_trial(problem, design, proof, seed, malicious=True))
+        if fair[-1].failed or worst[-1].failed:
+            print(f"seed {seed} fails", file=sys.stderr)
+        if seed % 3 == 0:
+            bold.append(run_trial(problem, too_bold(design), proof, seed, malicious=True))
+    print("| Design and errors | Runs | Failures | Of the range | Of the error bound | Of the bound on e |")
+    print("|---|---|---|---|---|---|")
+    for name, found in trials.items():
+        shares = np.max([(t.range_share, t.bound_share, t.disturbance_share) for t in found], axis=0)
+        failures = sum(trial.failed for trial in found)
+        print(
+            f"| {name} | {len(found)} | {failures} | " + " | ".join(f"{share:.3g}" for share in shares) + " |"
+        )
+    return int(any(trial.failed for trial in fair + worst) or not any(trial.failed for trial in bold))
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 1000))

@@ -1,0 +1,104 @@
+"""The edge-wise certificate: sound under the worst errors, and no looser than it must be."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+from stcq_ros.design import edgewise
+from stcq_ros.design.certificate import certify, error_bound
+from stcq_ros.design.choice import Style, choose
+from stcq_ros.design.graph import Graph
+from stcq_ros.design.problem import Disturbance, Problem, Tuning
+from stcq_ros.mission.designer import design_mission
+from support.adversary import random_design, run_trial, too_bold
+from support.fleets import LADDER, grid, laplacian, paper, path, random_graph, size_of, star
+
+
+def problem_on(edges, noise=0.0, certificate="edgewise"):
+    graph = Graph(size_of(edges), edges)
+    disturbance = Disturbance(noise, tuple(noise * graph.degrees))
+    return Problem(
+        tuple(map(str, range(graph.size))), graph, 1, certificate, 1.0, 0.02, disturbance=disturbance
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_certified_design_neither_saturates_nor_leaves_its_bounds(seed):
+    problem, design, proof = random_design(seed)
+    trial = run_trial(problem, design, proof, seed, malicious=seed % 3 > 0)
+    assert not trial.failed
+    assert trial.disturbance_share <= 1 + 1e-9
+
+
+def test_a_design_made_too_bold_fails_the_same_trial():
+    designs = ((seed, *random_design(seed)) for seed in range(24))
+    assert any(
+        run_trial(p, too_bold(d), proof, seed, malicious=True).saturations for seed, p, d, proof in designs
+    )
+
+
+def worst_outputs(edges, outputs, tuning, kicks):
+    """Times, and the most that any output can be then, when every start and error has the worst sign."""
+    matrix = laplacian(edges)
+    times = np.linspace(0.0, 12.0 / np.linalg.eigvalsh(matrix)[1], 6001)
+    rows, advance = [outputs], expm(-matrix * times[1])
+    for _ in times[1:]:
+        rows.append(rows[-1] @ advance)
+    rows, growth = np.abs(rows), np.exp(tuning.decay * times)[:, None]
+
+    def integral(values):
+        return np.vstack([0 * values[0], np.cumsum(values[1:] + values[:-1], axis=0) * times[1] / 2])
+
+    worst = rows.sum(axis=2) + integral(rows @ kicks[0]) + integral(growth * (rows @ kicks[1])) / growth
+    return times, worst.max(axis=1)
+
+
+@pytest.mark.parametrize("edges", [LADDER, path(5), star(5), random_graph(random.Random(3), 9)], ids=str)
+def test_the_worst_errors_of_the_model_come_close_to_the_bounds_and_stay_within_them(edges):
+    noise = 0.01
+    problem = problem_on(edges, noise)
+    tuning = choose(problem, Style(0.5, 0.9, 0.7, 1.0))
+    proof, degrees = certify(problem, tuning), np.diag(laplacian(edges))
+    kicks = (
+        (tuning.threshold + degrees / tuning.levels) * proof.floor + degrees * noise,
+        (tuning.threshold + degrees * np.exp(tuning.decay * tuning.max_interval) / tuning.levels)
+        * proof.amplitude,
+    )
+    identity = np.eye(len(degrees))
+    times, worst = worst_outputs(
+        edges, np.array([identity[a] - identity[b] for a, b in edges]), tuning, kicks
+    )
+    shares = (worst + noise) / (proof.floor + proof.amplitude * np.exp(-tuning.decay * times))
+    assert 0.98 < shares.max() <= 1
+
+    times, worst = worst_outputs(edges, identity - 1 / len(degrees), tuning, kicks)
+    floor, amplitude = error_bound(problem, tuning, proof)
+    assert 0.98 < (worst / (floor + amplitude * np.exp(-tuning.decay * times))).max() <= 1
+
+
+def test_the_papers_settings_allow_a_faster_decay_and_a_smaller_range():
+    mission = paper()
+    design = design_mission(replace(mission, protocol=replace(mission.protocol, certificate="edgewise")))
+    assert 0.57 < design.decay < 0.6
+    assert 2.0 <= design.initial_range <= 2.2
+
+
+@pytest.mark.parametrize(("certificate", "least", "most"), [("seminorm", 25, 55), ("edgewise", 5, 8)])
+def test_the_floor_as_a_multiple_of_the_noise(certificate, least, most):
+    thresholds = np.array([0.04, 0.09, 0.09, 0.09, 0.09, 0.04])
+    proof = certify(problem_on(LADDER, 1.0, certificate), Tuning(19, 1.0, 0.1, thresholds, np.ones(6)))
+    assert least < proof.floor < most
+
+
+def test_the_cheaper_bound_for_dense_graphs_is_never_bolder(monkeypatch):
+    problem = problem_on(grid(4, 5), 0.01)
+    tuning = choose(problem, Style(0.1, 0.1, 0.7))
+    sharp = certify(problem, tuning)
+    monkeypatch.setattr(edgewise, "_tables", type(edgewise._tables)())
+    monkeypatch.setattr(edgewise, "_MOST_ENTRIES", 0)
+    cheap = certify(problem, tuning)
+    assert cheap.floor > sharp.floor
+    assert cheap.amplitude > sharp.amplitude
