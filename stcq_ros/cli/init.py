@@ -1,0 +1,64 @@
+"""`stcq init`: write a first mission."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..mission.layout import SHAPES
+from ..mission.load import parse_mission
+from ..mission.platform import Platform
+from ..mission.presets import PRESETS
+from ..mission.starter import starter_mission
+from .output import emit
+
+_USUAL_ROBOTS = 6
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("mission", nargs="?", type=Path, default=Path("mission.yaml"), help="a new file (default: %(default)s)")
+    add("--robots", type=int, metavar="N", help=f"how many (default: one for each --start, or {_USUAL_ROBOTS})")
+    add("--shape", default="circle", help=f"{', '.join(SHAPES)} (default: %(default)s)")
+    add("--spacing", type=float, metavar="METRES", help="between adjacent slots (default: by platform)")
+    add("--platform", default=Platform.preset, help=f"{', '.join(PRESETS)} (default: %(default)s)")
+    add(
+        "--start",
+        action="append",
+        nargs="+",
+        type=float,
+        metavar=("X Y", "HEADING"),
+        help="where a robot stands, in metres and radians; once for each robot, in order (default: near its slot)",
+    )
+
+
+def main(arguments: Namespace) -> int:
+    """Write the mission, unless its file exists."""
+    path, starts, robots = arguments.mission, arguments.start, arguments.robots
+    if robots is None:
+        robots = len(starts) if starts else _USUAL_ROBOTS
+    text = starter_mission(robots, arguments.shape, platform=arguments.platform, spacing=arguments.spacing, starts=starts)
+    mission = parse_mission(text, str(path))
+    _write_new(path, text)
+    emit(
+        arguments,
+        {"mission": str(path), "robots": list(mission.names), "edges": mission.edges},
+        f"Wrote {path}: {robots} robots on {arguments.platform}, with {len(mission.edges)} edges.\n"
+        f"Try it with: stcq simulate {shlex.quote(str(path))}",
+    )
+    return 0
+
+
+def _write_new(path: Path, text: str) -> None:
+    created = False
+    try:
+        with path.open("x", encoding="utf-8") as stream:
+            created = True
+            stream.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: this exists, and is never overwritten. Name a new file.") from None
+    except OSError as error:
+        if created:
+            path.unlink()  # half a mission would stand in the way of the next try
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Name a file in a folder of yours.") from None
