@@ -51,20 +51,15 @@ def closest_pass(before: Array, after: Array, limit: float) -> tuple[float, int,
     return best
 
 
-def laplacian(robots: int, edges: Array) -> Array:
-    """L of the graph whose edges are these pairs of robots' numbers."""
-    matrix = np.zeros((robots, robots))
-    matrix[edges[:, 0], edges[:, 1]] = matrix[edges[:, 1], edges[:, 0]] = -1.0
-    np.fill_diagonal(matrix, -matrix.sum(axis=1))
-    return matrix
-
-
 def consensus_path(old: Array, new: Array, edges: Array, step: float) -> Iterator[Array]:
     """The fleet's positions along x' = -L(x - new) from `old`, with no robot moving more than `step` between.
 
     The last is `new`, shifted so that the fleet's centre stays where it was.
     """
-    rates, modes = np.linalg.eigh(laplacian(len(old), edges))
+    laplacian = np.zeros((len(old), len(old)))
+    laplacian[edges[:, 0], edges[:, 1]] = laplacian[edges[:, 1], edges[:, 0]] = -1.0
+    np.fill_diagonal(laplacian, -laplacian.sum(axis=1))
+    rates, modes = np.linalg.eigh(laplacian)
     rates, modes = rates[1:], modes[:, 1:]
     end = new + np.mean(old - new)
     weights = modes.T @ np.column_stack([(old - end).real, (old - end).imag])

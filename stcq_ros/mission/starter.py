@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Collection, Sequence
+from functools import partial
 
 import numpy as np
 
+from ..design.build import MAX_ROBOTS
 from ..errors import InputError
 from .convert import suggest
+from .designer import design_mission
 from .document import shown
-from .geometry import Array, laplacian
+from .geometry import Array
 from .layout import DIGITS, SHAPES, Arranger, Layout
+from .load import parse_mission
 from .model import FORMAT_VERSION, Mission, Safety
 from .platform import Platform
 from .presets import PRESETS, TOLERANCES
 from .sight import room_needed
 from .view import View
 
-MAX_ROBOTS = 1000
 _LARGEST = 1000.0  # m; beyond it a spacing or start was given in another unit
 _USUAL_SPACING = 0.6
 
@@ -29,7 +32,7 @@ def starter_mission(
     spacing: float | None = None,
     starts: Sequence[Sequence[float]] | None = None,
 ) -> str:
-    """The text of a mission in which the robots r1, r2, ... take a shape, with adjacent slots `spacing` apart.
+    """The text of a mission in which robots r1, r2, ... take a shape with adjacent slots `spacing` apart.
 
     Each of `starts` is x, y and optionally a heading. Without them, robots start a little off their slots.
     """
@@ -50,7 +53,8 @@ def starter_mission(
             cure = "Put the robots down more like the shape, change the spacing, or leave the starts out."
         raise InputError(f"{shape} of {robots} on {platform}, {spacing:g} m apart: {error}. {cure}") from None
     title = f"{robots} robots in the shape `{shape}`, {spacing:g} m apart."
-    return _text(title, preset, layout, poses[:, 2].tolist())
+    text = partial(_text, title, preset, layout, poses[:, 2].tolist())
+    return text(_duration(parse_mission(text(Mission.duration), f"{shape} of {robots} on {platform}")))
 
 
 def _check_choice(what: str, word: str, choices: Collection[str]) -> None:
@@ -87,13 +91,11 @@ def _poses(starts: Sequence[Sequence[float]], robots: int) -> Array:
     return np.array([[*start, 0.0][:3] for start in starts], dtype=float)
 
 
-def _duration(platform: Platform, layout: Layout) -> int:
-    """Time for the graph's slowest mode to settle at a gain that the base's speed allows, with a reserve."""
-    errors = layout.starts - layout.slots
-    longest = max(float(np.abs(errors - errors.mean()).max()), TOLERANCES[platform.preset]) + platform.start_error
-    matrix = laplacian(len(errors), layout.edges)
-    gain = min(1.0, platform.base.max_speed / (4.0 * longest * matrix.diagonal().max()))
-    seconds = (1.0 + math.log(longest / TOLERANCES[platform.preset])) / (gain * np.linalg.eigvalsh(matrix)[1])
+def _duration(mission: Mission) -> int:
+    """Whole minutes in which the graph's slowest mode settles at the designed gain, with a reserve."""
+    design = design_mission(mission)
+    shrinkage = max(design.initial_bound / mission.tolerance, 1.0)
+    seconds = (2.0 + math.log(shrinkage)) / (design.gain * design.lambda2)
     return int(max(Mission.duration, 60 * math.ceil(seconds / 60.0)))
 
 
@@ -101,7 +103,7 @@ def _point(point: complex) -> str:
     return f"[{point.real + 0.0:.{DIGITS}f}, {point.imag + 0.0:.{DIGITS}f}]"
 
 
-def _text(title: str, platform: Platform, layout: Layout, headings: Sequence[float]) -> str:
+def _text(title: str, platform: Platform, layout: Layout, headings: Sequence[float], duration: float) -> str:
     robots = "\n".join(
         f"  r{number}: {{start: {_point(start)}, slot: {_point(slot)}, heading: {heading}}}"
         for number, (start, slot, heading) in enumerate(zip(layout.starts, layout.slots, headings, strict=True), 1)
@@ -129,12 +131,12 @@ robots:
 edges:
 {edges}
 
-duration: {_duration(platform, layout)}  # the longest that `simulate` and `run` may take
+duration: {duration:.0f}  # the longest that `simulate` and `run` may take
 tolerance: {TOLERANCES[platform.preset]:g}  # the fleet is formed once every robot is this close to its slot
 
 # The designer chooses the protocol's parameters. To fix some of them:
 # protocol: {{certificate: edgewise}}
 
-# To keep still for a while, and then travel as one:
+# To form first, and then travel as one:
 # route: [{{duration: 60}}, {{duration: 20, move: [1, 0]}}]
 """
