@@ -18,8 +18,19 @@ _USUAL_ROBOTS = 6
 def configure(parser: ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("mission", nargs="?", type=Path, default=Path("mission.yaml"), help="a new file (default: %(default)s)")
-    add("--robots", type=int, metavar="N", help=f"how many (default: one for each --start, or {_USUAL_ROBOTS})")
+    add(
+        "mission",
+        nargs="?",
+        type=Path,
+        default=Path("mission.yaml"),
+        help="a new file (default: %(default)s)",
+    )
+    add(
+        "--robots",
+        type=int,
+        metavar="N",
+        help=f"how many (default: one for each --start, or {_USUAL_ROBOTS})",
+    )
     add("--shape", default="circle", help=f"{', '.join(SHAPES)} (default: %(default)s)")
     add("--spacing", type=float, metavar="METRES", help="between adjacent slots (default: by platform)")
     add("--platform", default=Platform.preset, help=f"{', '.join(PRESETS)} (default: %(default)s)")
@@ -29,7 +40,7 @@ def configure(parser: ArgumentParser) -> None:
         nargs="+",
         type=float,
         metavar=("X Y", "HEADING"),
-        help="where a robot stands, in metres and radians; once for each robot, in order (default: near its slot)",
+        help="where a robot stands, in metres and radians; once for each (default: near its slot)",
     )
 
 
@@ -38,7 +49,9 @@ def main(arguments: Namespace) -> int:
     path, starts, robots = arguments.mission, arguments.start, arguments.robots
     if robots is None:
         robots = len(starts) if starts else _USUAL_ROBOTS
-    text = starter_mission(robots, arguments.shape, platform=arguments.platform, spacing=arguments.spacing, starts=starts)
+    text = starter_mission(
+        robots, arguments.shape, platform=arguments.platform, spacing=arguments.spacing, starts=starts
+    )
     mission = parse_mission(text, str(path))
     _write_new(path, text)
     emit(
@@ -61,4 +74,6 @@ def _write_new(path: Path, text: str) -> None:
     except OSError as error:
         if created:
             path.unlink()  # half a mission would stand in the way of the next try
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Name a file in a folder of yours.") from None
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Name a file in a folder of yours."
+        ) from None

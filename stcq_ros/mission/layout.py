@@ -52,7 +52,9 @@ class Layout:
 class Arranger:
     """Finds layouts of one shape in which all edges stay in sight and bodies stay `room` apart."""
 
-    def __init__(self, platform: Platform, shape: Array, spacing: float, headings: Array, room: float) -> None:
+    def __init__(
+        self, platform: Platform, shape: Array, spacing: float, headings: Array, room: float
+    ) -> None:
         self._view = View(platform)
         self._slots = spacing * (shape - shape.mean())
         self._spacing, self._headings, self._room = spacing, headings, room
@@ -63,18 +65,26 @@ class Arranger:
         directions = np.exp(1j * _GOLDEN_ANGLE * (1 + np.arange(len(slots))))
         pairs = _near_pairs(slots)
         adjacent = pairs[np.abs(slots[pairs[:, 0]] - slots[pairs[:, 1]]) <= _ADJACENT * self._spacing]
-        choices = (np.round(slots + share * self._spacing * directions, DIGITS) for share in (0.3, 0.2, 0.1, 0.05))
+        choices = (
+            np.round(slots + share * self._spacing * directions, DIGITS) for share in (0.3, 0.2, 0.1, 0.05)
+        )
         in_sight = [starts for starts in choices if self._seen(starts, adjacent).all()]
         return self._first((starts, slots) for starts in [*in_sight, slots])
 
     def with_starts(self, starts: Array) -> Layout:
         """The shape around the centre of these starts, since the protocol leaves that centre where it is."""
         starts = np.round(starts, DIGITS)
+        gap, one, other = closest_pass(starts, starts, self._room)
+        if gap < self._room:
+            pair = f"the starts of r{one + 1} and r{other + 1}"
+            raise InputError(f"{pair} are {gap:.2f} m apart, but need {self._room:.2f} m")
         slots = np.round(self._slots + starts.mean(), DIGITS)
         # The least total distance never has two paths cross, and the least squares keep robots that move at
         # once farther apart. Turning the shape a little breaks the ties of robots that stand in a row.
         turned = (starts.mean() + self._slots * np.exp(1j * angle) for angle in (0.0, 0.3, -0.3))
-        costs = chain([np.abs(starts[:, None] - slots)], (np.abs(starts[:, None] - aims) ** 2 for aims in turned))
+        costs = chain(
+            [np.abs(starts[:, None] - slots)], (np.abs(starts[:, None] - aims) ** 2 for aims in turned)
+        )
         assignments = (linear_sum_assignment(cost)[1] for cost in costs)
         return self._first(
             (starts, slots[chosen]) for chosen in assignments if not paths_cross(starts, slots[chosen])
@@ -91,7 +101,7 @@ class Arranger:
         raise refusal
 
     def _graph(self, starts: Array, slots: Array, reach: float) -> Array:
-        """The pairs in sight whose slots are within `reach`, and the shortest others that connect the fleet."""
+        """The pairs in sight with slots within `reach`, and the shortest others that connect the fleet."""
         pairs = np.unique(np.vstack([_near_pairs(slots), _near_pairs(starts)]), axis=0)
         pairs = pairs[self._seen(starts, pairs) & self._seen(slots, pairs)]
         for _ in range(_REPAIRS):
@@ -111,7 +121,9 @@ class Arranger:
             path = way(starts, slots, edges)
             kept = np.all([self._seen(positions, edges) for positions in path], axis=0)
             if kept.all():
-                gap, one, other = min(closest_pass(before, after, self._room) for before, after in pairwise(path))
+                gap, one, other = min(
+                    closest_pass(before, after, self._room) for before, after in pairwise(path)
+                )
                 if gap < self._room:
                     raise InputError(
                         f"r{one + 1} and r{other + 1} would be {gap:.2f} m apart, but need {self._room:.2f} m"

@@ -46,7 +46,9 @@ def starter_mission(
     poses = np.zeros((robots, 3)) if starts is None else _poses(starts, robots)
     arranger = Arranger(preset, SHAPES[shape](robots), spacing, poses[:, 2], room)
     try:
-        layout = arranger.with_own_starts() if starts is None else arranger.with_starts(poses[:, :2] @ [1, 1j])
+        layout = (
+            arranger.with_own_starts() if starts is None else arranger.with_starts(poses[:, :2] @ [1, 1j])
+        )
     except InputError as error:
         cure = "Choose another spacing."
         if starts is not None:
@@ -71,7 +73,7 @@ def _spacing(given: float | None, platform: Platform, room: float) -> float:
         return round(20.0 * min(max(_USUAL_SPACING, 1.6 * least), 0.7 * most)) / 20.0
     if not least <= given <= most:
         raise InputError(
-            f"spacing: {given:g} m does not suit {platform.preset}, whose robots must stay clear of each other "
+            f"spacing: {given:g} m does not suit {platform.preset}, whose robots must stay apart "
             f"and in sight. Give {least:g} to {most:g} m."
         )
     return given
@@ -79,7 +81,9 @@ def _spacing(given: float | None, platform: Platform, room: float) -> float:
 
 def _poses(starts: Sequence[Sequence[float]], robots: int) -> Array:
     if len(starts) != robots:
-        raise InputError(f"starts: {len(starts)} given for {robots} robots. Give one for each robot, or none.")
+        raise InputError(
+            f"starts: {len(starts)} given for {robots} robots. Give one for each robot, or none."
+        )
     for number, start in enumerate(starts, 1):
         if len(start) not in (2, 3) or not all(abs(value) <= _LARGEST for value in start):
             raise InputError(
@@ -87,7 +91,9 @@ def _poses(starts: Sequence[Sequence[float]], robots: int) -> Array:
                 "optionally a heading in radians."
             )
         if len(start) == 3 and abs(start[2]) > 6.3:
-            raise InputError(f"start of r{number}: a heading of {start[2]:g} is over a turn. Give it in radians.")
+            raise InputError(
+                f"start of r{number}: a heading of {start[2]:g} is over a turn. Give it in radians."
+            )
     return np.array([[*start, 0.0][:3] for start in starts], dtype=float)
 
 
@@ -106,7 +112,9 @@ def _point(point: complex) -> str:
 def _text(title: str, platform: Platform, layout: Layout, headings: Sequence[float], duration: float) -> str:
     robots = "\n".join(
         f"  r{number}: {{start: {_point(start)}, slot: {_point(slot)}, heading: {heading}}}"
-        for number, (start, slot, heading) in enumerate(zip(layout.starts, layout.slots, headings, strict=True), 1)
+        for number, (start, slot, heading) in enumerate(
+            zip(layout.starts, layout.slots, headings, strict=True), 1
+        )
     )
     edges = "\n".join(f"  - [r{one + 1}, r{other + 1}]" for one, other in layout.edges)
     return f"""\

@@ -1,0 +1,111 @@
+import math
+import re
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from stcq_ros.errors import InputError
+from stcq_ros.mission.designer import design_mission
+from stcq_ros.mission.layout import SHAPES
+from stcq_ros.mission.load import parse_mission
+from stcq_ros.mission.presets import PRESETS
+from stcq_ros.mission.sight import check_change, check_sight
+from stcq_ros.mission.starter import starter_mission
+
+
+def points(mission, which):
+    return np.array([complex(*getattr(robot, which)) for robot in mission.robots.values()])
+
+
+def checked(text):
+    mission = parse_mission(text)
+    check_sight(mission)
+    starts = {name: robot.start for name, robot in mission.robots.items()}
+    check_change(replace(mission, formations={"starts": starts}), "starts", "home")
+    assert design_mission(mission).decay > 0
+    return mission
+
+
+@pytest.mark.parametrize("platform", PRESETS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_preset_and_shape_gives_a_sound_mission(shape, platform):
+    for robots in (2, 3, 7, 12):
+        mission = checked(starter_mission(robots, shape, platform=platform))
+        assert (len(mission.robots), mission.platform) == (robots, PRESETS[platform])
+        assert np.abs(points(mission, "start") - points(mission, "slot")).min() > 0.03
+
+
+@pytest.mark.parametrize(
+    ("shape", "width", "depth", "edges"),
+    [("line", 99, 0, 99), ("grid", 9, 9, 180), ("two_rows", 49, 1, 148), ("circle", 31.836, 31.836, 100)],
+)
+def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, depth, edges):
+    mission = checked(starter_mission(100, shape, spacing=0.7))
+    slots = points(mission, "slot")
+    assert (np.ptp(slots.real), np.ptp(slots.imag)) == pytest.approx((0.7 * width, 0.7 * depth), abs=0.002)
+    lengths = [
+        math.dist(mission.robots[one].slot, mission.robots[other].slot) for one, other in mission.edges
+    ]
+    assert lengths == pytest.approx([0.7] * edges, abs=0.002)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    "starts",
+    [
+        [(0.6 * at, 5.0) for at in range(6)],
+        [(-3.0, 0.6 * at) for at in (3, 0, 5, 1, 4, 2)],
+        [(1.1, 0.2), (-0.9, 0.8), (0.1, -1.0), (0.3, 0.9), (-1.2, -0.5), (-0.1, 0.0)],
+    ],
+    ids=["row", "shuffled column", "scattered"],
+)
+def test_given_starts_are_kept_and_their_paths_do_not_cross(shape, starts):
+    poses = [(x, y, 0.5 * at) for at, (x, y) in enumerate(starts)]
+    mission = checked(starter_mission(6, shape, platform="turtlebot3_burger", starts=poses))
+    assert np.allclose([(*robot.start, robot.heading) for robot in mission.robots.values()], poses)
+    assert points(mission, "slot").mean() == pytest.approx(points(mission, "start").mean(), abs=0.001)
+    for one, other in combinations(mission.robots.values(), 2):
+        ways = np.column_stack([np.subtract(one.slot, one.start), np.subtract(other.start, other.slot)])
+        if abs(np.linalg.det(ways)) > 1e-9:
+            shares = np.linalg.solve(ways, np.subtract(other.start, one.start))
+            assert not np.all((shares > 1e-6) & (shares < 1 - 1e-6))
+
+
+@pytest.mark.parametrize("platform", [name for name in PRESETS if name != "ideal"])
+def test_the_spacings_that_a_refusal_offers_work(platform):
+    with pytest.raises(InputError, match="does not suit") as caught:
+        starter_mission(platform=platform, spacing=0.01)
+    for spacing in re.search(r"Give (\S+) to (\S+) m", str(caught.value)).groups():
+        assert len(checked(starter_mission(4, "line", platform=platform, spacing=float(spacing))).edges) == 3
+
+
+@pytest.mark.parametrize("platform", PRESETS)
+def test_the_commented_examples_work_once_uncommented(platform):
+    text, changes = re.subn(r"# (sensor|base|protocol|route): ", r"\1: ", starter_mission(platform=platform))
+    mission = parse_mission(text)
+    assert (changes, len(mission.route), mission.platform) == (4, 2, PRESETS[platform])
+
+
+@pytest.mark.parametrize(
+    ("request_", "words"),
+    [
+        ({"robots": 1}, "Give 2 to 1,000"),
+        ({"robots": 1001}, "Give 2 to 1,000"),
+        ({"shape": "two rows"}, "Did you mean `two_rows`"),
+        ({"platform": "turtlebot"}, "Did you mean `turtlebot4`"),
+        ({"spacing": math.nan}, "does not suit"),
+        ({"spacing": 60}, "does not suit"),
+        ({"starts": [(0, 0)]}, "1 given for 2 robots"),
+        ({"starts": [(0, 0), (1,)]}, "start of r2"),
+        ({"starts": [(0, 0), (1, math.nan)]}, "start of r2"),
+        ({"starts": [(0, 0), (1, 0, 90)]}, "in radians"),
+        ({"starts": [(0, 0), (0, 0)]}, "starts of r1 and r2 are 0.00 m apart"),
+        ({"starts": [(0, 0), (0.2, 0)]}, "starts of r1 and r2 are 0.20 m apart"),
+        ({"starts": [(0, 0), (9, 0)]}, "joins r1 and r2 .* up to 4.00 m"),
+    ],
+)
+def test_an_impossible_request_is_refused_with_its_cause(request_, words):
+    with pytest.raises(InputError, match=words):
+        starter_mission(**{"robots": 2, **request_})
