@@ -99,7 +99,11 @@ def _poses(starts: Sequence[Sequence[float]], robots: int) -> Array:
 
 def _duration(mission: Mission) -> int:
     """Whole minutes in which the graph's slowest mode settles at the designed gain, with a reserve."""
-    design = design_mission(mission)
+    try:
+        design = design_mission(mission)
+    except InputError:  # its advice is about keys of a file that does not exist yet
+        cure = "Use fewer robots, or a more compact shape such as `grid`."
+        raise InputError(f"{mission.source}: the designer cannot certify this fleet. {cure}") from None
     shrinkage = max(design.initial_bound / mission.tolerance, 1.0)
     seconds = (2.0 + math.log(shrinkage)) / (design.gain * design.lambda2)
     return int(max(Mission.duration, 60 * math.ceil(seconds / 60.0)))
