@@ -15,7 +15,7 @@ _UNSEEN = ("duration", "world", "text", "source")  # no robot acts on these
 def fingerprint(mission: Mission, design: Design) -> int:
     """32 bits of the mission's meaning and of every parameter that an agent uses."""
     meaning = {key: value for key, value in _plain(mission, 12).items() if key not in _UNSEEN}
-    parameters = [_plain(design.parameters(name), 6) for name in mission.names]
+    parameters = [_plain(design.parameters(name), 6) for name in design.threshold]
     text = json.dumps([mission.names, meaning, parameters], sort_keys=True)
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4], "big")
 

@@ -100,6 +100,10 @@ class Fleet:
             self.deliver(name, events.Shutdown())
         self.hosts[name].robot = None
 
+    def step_clock(self, name: str, by: float) -> None:
+        """Set a robot's clock forwards or back. A timer that is running keeps its remaining time."""
+        self.hosts[name].clock_offset += by
+
     def broadcast(self, event: events.Event) -> None:
         """Give every robot an event from the operator."""
         for name in self.hosts:

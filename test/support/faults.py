@@ -1,0 +1,172 @@
+"""Seeded runs with mixed faults. A seed says everything about its run."""
+
+import random
+from cmath import rect
+from dataclasses import dataclass
+from functools import cache
+
+from stcq_ros.robot import actions, events
+from support.trial import Trial, burgers, example
+
+RECOVERY = 90.0  # s after the last fault has passed
+RUNAWAY = 0.75  # m beyond the farthest start, from the fleet's first centre
+
+
+@dataclass(frozen=True)
+class Result:
+    seed: int
+    faults: tuple
+    connected: bool  # the robots that still work have a connected graph
+    formed: bool
+    seconds: float  # from the end of the last fault
+    explained: bool  # if it did not form, every agent stands still and says why
+    contacts: int
+    runaway: bool
+    story: str
+
+
+@cache
+def earlier_run():
+    """What was on the radio during another run."""
+    trial = Trial(burgers(0), seed=2**20).run(8.0)
+    kinds = {actions.SendIndex: events.IndexHeard, actions.SendBeacon: events.BeaconHeard}
+    return [kinds[type(action)](name, action.data) for _, name, action in trial.log if type(action) in kinds]
+
+
+class Saboteur:
+    """Each method starts one fault now, and returns how long it lasts."""
+
+    KINDS = (
+        "restart",
+        "death",
+        "carry",
+        "sensor",
+        "odometry",
+        "radio",
+        "partition",
+        "clock",
+        "noise",
+        "stop",
+    )
+
+    def __init__(self, trial, rng):
+        self.trial, self.fleet, self.rng = trial, trial.fleet, rng
+        self.dead = set()
+
+    def later(self, seconds, task):
+        self.fleet.at(self.fleet.time + seconds, task)
+        return seconds
+
+    def restart(self, name):
+        self.fleet.end(name, cleanly=self.rng.random() < 0.5)
+        return self.later(self.rng.uniform(0.5, 10.0), lambda: name in self.dead or self.fleet.boot(name))
+
+    def death(self, name):
+        self.dead.add(name)
+        self.fleet.end(name, cleanly=False)
+        return 0.0
+
+    def carry(self, name):
+        world = self.trial.world
+        for _ in range(50):
+            by = rect(self.rng.uniform(0.15, 0.35), self.rng.uniform(-3.2, 3.2))
+            if world.gap(name, world.bases[name].centre + by) > 0.15:
+                world.carry(name, by, self.rng.choice((0.0, self.rng.uniform(-0.5, 0.5))))
+                break
+        return 0.0
+
+    def sensor(self, name):
+        return self._outage(name, "sensor_works")
+
+    def odometry(self, name):
+        return self._outage(name, "odometry_works")
+
+    def _outage(self, name, part):
+        host = self.fleet.hosts[name]
+        setattr(host, part, False)
+        return self.later(self.rng.uniform(0.5, 10.0), lambda: setattr(host, part, True))
+
+    def radio(self, _name):
+        radio, rng = self.fleet.radio, self.rng
+        radio.loss, radio.delay, radio.jitter, radio.repeats = (
+            rng.uniform(0, top) for top in (0.3, 0.15, 0.1, 0.2)
+        )
+        return 0.0
+
+    def partition(self, name):
+        radio = self.fleet.radio
+        radio.apart = frozenset([name, *self.rng.sample(self.trial.mission.names, self.rng.randrange(3))])
+        return self.later(self.rng.uniform(1.0, 10.0), lambda: setattr(radio, "apart", frozenset()))
+
+    def clock(self, name):
+        self.fleet.step_clock(name, self.rng.choice((-1, 1)) * 10 ** self.rng.uniform(-1, 7))
+        return 0.0
+
+    def noise(self, _name):
+        """Messages of an earlier run, and garbage."""
+        rng = self.rng
+        for event in rng.sample(earlier_run(), 30):
+            if rng.random() < 0.3:
+                broken = (
+                    rng.randbytes(rng.randrange(90))
+                    if isinstance(event.data, bytes)
+                    else (1, 2, 3, -4, 10**12)
+                )
+                event = type(event)(event.neighbour, broken)
+            hearer = rng.choice(self.trial.mission.neighbours[event.neighbour])
+            self.later(
+                rng.uniform(0, 3), lambda hearer=hearer, event=event: self.fleet.deliver(hearer, event)
+            )
+        return 3.0
+
+    def stop(self, name):
+        self.fleet.deliver(name, events.Order("stop"))
+        seconds = self.later(self.rng.uniform(1.0, 5.0), lambda: self.trial.order("reset"))
+        return self.later(seconds + 0.5, lambda: self.trial.order("start"))
+
+
+def is_connected(mission, names):
+    reached = list(names[:1])
+    for name in reached:
+        reached += [other for other in mission.neighbours[name] if other in names and other not in reached]
+    return len(reached) == len(names)
+
+
+def run_with_faults(seed):
+    """One to three faults, at any time from just after the start until the fleet has formed."""
+    rng = random.Random(seed)
+    trial = Trial(burgers(seed) if rng.random() < 0.7 else example("hexagon"), seed)
+    fleet, mission = trial.fleet, trial.mission
+    for host in fleet.hosts.values():
+        host.clock_offset = 2e7 + rng.choice((0.0, rng.uniform(0.0, 1e7)))
+    middle = trial.middle()
+    limit = max(abs(at - middle) for at in trial.centres().values()) + RUNAWAY
+    farthest = [0.0]
+    fleet.every(0.5, lambda: farthest.append(max(abs(at - middle) for at in trial.centres().values())), 0.0)
+    trial.until(lambda: trial.referee.first_start is not None, 20.0)
+
+    saboteur, faults, calm = Saboteur(trial, rng), [], 0.0
+    for time in sorted(trial.time + rng.uniform(1.0, 20.0) for _ in range(rng.randint(1, 3))):
+        fleet.run(time)
+        kind, name = rng.choice(Saboteur.KINDS), rng.choice(mission.names)
+        calm = max(calm, time + getattr(saboteur, kind)(name))
+        faults.append((round(time, 1), kind, name))
+    fleet.run(calm + 0.01)
+
+    alive = [name for name in mission.names if name not in saboteur.dead]
+    connected = is_connected(mission, alive)
+    formed = trial.forms(RECOVERY if connected else 15.0, alive)
+    explained = formed or trial.until(
+        lambda: trial.is_still() and all(trial.status(name).reason for name in alive), 10.0
+    )
+    return Result(
+        seed,
+        tuple(faults),
+        connected,
+        formed,
+        trial.time - calm,
+        explained,
+        trial.world.contacts,
+        max(farthest) > limit,
+        trial.story(),
+    )
