@@ -82,10 +82,10 @@ def tidy(panel: Any) -> None:
 
 
 def legend_above(panel: Any, handles: Sequence[Any], labels: Sequence[str], columns: int = 8) -> None:
-    """A legend that hides no data. Its labels are taken literally."""
+    """A legend that hides no data."""
     panel.legend(
         handles,
-        [literal(label) for label in labels],
+        labels,
         loc="lower left",
         bbox_to_anchor=(0.0, 1.0),
         ncol=columns,
@@ -133,7 +133,7 @@ def _draw_trajectories(axes: Sequence[Any], outcome: Outcome) -> None:
             panel.plot(outcome.times[shown], values[shown], color=colour, linewidth=1.3)
         panel.set_ylabel(f"{'xy'[axis]} (m)")
     if len(names) <= _NAMED:
-        legend_above(axes[0], axes[0].lines, names)
+        legend_above(axes[0], list(axes[0].lines), [literal(name) for name in names])
 
 
 def _draw_samples(panel: Any, outcome: Outcome) -> None:

@@ -5,7 +5,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
 from ..ros.availability import require_ros
@@ -45,10 +45,31 @@ def main(arguments: Namespace) -> int:
 
     domain = claim_domain()
     print(f"Starting {len(mission.names)} robots on loopback, ROS_DOMAIN_ID={domain}.", file=sys.stderr)
-    with Progress("running") as progress:
-        outcome, cut_short = run_mission(mission, out, domain, arguments.seed, progress)
+    try:
+        with Progress("running") as progress:
+            outcome, cut_short = run_mission(mission, out, domain, arguments.seed, progress)
+    except RunError as error:
+        report = _leave_report(out, [str(error)])
+        raise RunError(f"{error}\nReport: {report}" if report else str(error)) from error
     files = {"bag": out / "bag"}
-    return max(report_outcome(arguments, mission, outcome, files), int(cut_short))
+    if report := _leave_report(out, [f"the run was cut short: {outcome.notes[-1]}"] if cut_short else []):
+        files["report"] = report
+    return max(report_outcome(arguments, mission, outcome, files), int(cut_short or not report))
+
+
+def _leave_report(out: Path, remarks: list[str]) -> Path | None:
+    """Make the report from the bag. If that fails, the run's own outcome is still worth telling."""
+    from ..analysis.outputs import write_new
+    from ..analysis.report import report_of
+    from ..analysis.run import analyze
+
+    try:
+        with Progress("reporting") as progress:
+            write_new(out / "report.html", report_of([analyze([out / "bag"], progress)], remarks))
+    except InputError as error:
+        print(f"stcq run: there is no report: {error}", file=sys.stderr)
+        return None
+    return out / "report.html"
 
 
 def _claim_folder(out: Path) -> None:

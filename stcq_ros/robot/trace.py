@@ -1,7 +1,8 @@
 """The rows of `stcq/trace`: what a robot took in, in what order, and what it decided.
 
 A row is `[time, event]` or `[time, event, actions]`. An event or action is its name followed by its fields,
-in the order in which its class declares them. Bags keep these rows for good, so fields may only be appended.
+in the order in which its class declares them. Bags keep these rows for good, so names stay, and a field may only
+be appended, with a default. `docs/bags.md` describes the messages that carry the rows.
 """
 
 from base64 import b64decode, b64encode
@@ -46,9 +47,10 @@ def decode_event(item: Sequence[Any]) -> events.Event:
 
 
 def _decode(kind: Any, values: Sequence[Any]) -> Any:
+    named = dict(zip(_FIELDS[kind], map(_frozen, values), strict=False))  # a later release may have more
     if kind is actions.SendBeacon or kind is events.BeaconHeard:
-        values = [*values[:-1], b64decode(values[-1])]
-    return kind(*map(_frozen, values))
+        named["data"] = b64decode(named["data"])
+    return kind(**named)
 
 
 def _frozen(value: Any) -> Any:

@@ -1,0 +1,192 @@
+"""Where the robots were, how far from their slots, and what the certificate promised."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..mission.model import HOME, Mission, in_plane
+from ..robot.actions import Sampled
+from ..sim.outcome import Array
+from .boot import Boot
+from .timeline import Leg, Timeline
+
+Points = NDArray[np.complex128]
+
+_STEP = 0.1  # s
+_MAX_POINTS = 600_000  # times by robots; a longer run gets a longer step
+_SAME_CLOCK = 0.5  # s within which the world's clock is taken to be a robot's
+_TRUTH_GAP = 1.0  # s for which a true position stands in for missing ones
+
+
+@dataclass(frozen=True)
+class Course:
+    """Arrays over `times`, and over the mission's robots. NaN is what the bag does not tell."""
+
+    source: Literal["ground truth", "measurements"]
+    times: Array
+    legs: NDArray[np.intp]  # the number of the last leg to have started, or -1
+    points: Points
+    slots: Points  # where they should be: the shape of the moment, at the robots' mean offset
+    errors: Array  # the largest distance of a robot from its slot
+    member_errors: Array  # the same among the members of the leg, which is what the bound is for
+    bounds: Array
+    certified: NDArray[np.bool_]  # a leg is running, and no assumption has been seen to break
+
+
+def course_of(
+    mission: Mission, boots: Sequence[Boot], timeline: Timeline, truth: Mapping[str, Any]
+) -> Course:
+    """From ground truth if every robot has it, else from what the robots measured."""
+    names, span = mission.names, timeline.end - timeline.begin
+    steps = min(int(np.ceil(span / _STEP)), _MAX_POINTS // len(names))
+    times = np.linspace(timeline.begin, timeline.end, steps + 1)
+    numbers = np.searchsorted([leg.start for leg in timeline.legs], times, side="right") - 1
+    points = _true_points(names, boots, timeline, truth, times)
+    measured = points is None
+    if points is None:
+        points = _measured_points(mission, boots, timeline, times, numbers)
+    shapes = {shape: [in_plane(slots[name]) for name in names] for shape, slots in mission.shapes.items()}
+    slots = np.tile(np.array(shapes[HOME], complex), (len(times), 1))
+    members = np.ones(points.shape, bool)
+    bounds, certified = np.full(len(times), np.nan), np.zeros(len(times), bool)
+    for number, leg in enumerate(timeline.legs):
+        record, during = leg.record, _stretch(numbers, number)
+        slots[during] = shapes[record.shape]
+        members[during] = [name in record.members for name in names]
+        running = times[during] <= leg.end
+        bound = record.error_floor + record.error_amplitude * np.exp(
+            -record.decay * (times[during] - leg.start)
+        )
+        bounds[during] = np.where(running, bound, np.nan)
+        certified[during] = running & (times[during] <= leg.certified_until)
+    offsets = points - slots
+    among_members = np.where(members, offsets, np.nan)
+    return Course(
+        "measurements" if measured else "ground truth",
+        times,
+        numbers,
+        points,
+        slots + _mean(among_members)[:, None],
+        _largest(offsets),
+        _largest(among_members),
+        bounds,
+        certified,
+    )
+
+
+def _stretch(numbers: NDArray[np.intp], number: int) -> slice:
+    return slice(*np.searchsorted(numbers, [number, number + 1]))
+
+
+def _mean(points: Points) -> Points:
+    known = ~np.isnan(points)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.where(known, points, 0.0).sum(axis=1) / known.sum(axis=1))
+
+
+def _largest(offsets: Points) -> Array:
+    return np.asarray(np.fmax.reduce(np.abs(offsets - _mean(offsets)[:, None]), axis=1))
+
+
+def _true_points(
+    names: Sequence[str], boots: Sequence[Boot], timeline: Timeline, truth: Mapping[str, Any], times: Array
+) -> Points | None:
+    if not all(truth.get(name) for name in names):
+        return None
+    columns = []
+    for name in names:
+        logged, stamps, x, y = np.array(truth[name]).reshape(-1, 4).T
+        steps = np.diff(stamps, prepend=stamps[0])
+        stamps = stamps - np.cumsum(np.where(steps < -_TRUTH_GAP, steps, 0.0))  # the world was reset
+        boot = min(boots, key=lambda boot: (boot.robot != name, not boot.starts, boot.begin - boot.end))
+        stamps = stamps + _truth_offset(boot, timeline, logged, stamps)
+        order = np.argsort(stamps, kind="stable")
+        column = np.interp(times, stamps[order], (x + 1j * y)[order])
+        column[(times < stamps.min() - _TRUTH_GAP) | (times > stamps.max() + _TRUTH_GAP)] = np.nan
+        columns.append(column)
+    points = np.column_stack(columns)
+    points[np.isnan(points).any(axis=1)] = np.nan
+    return None if np.isnan(points[-1]).any() else points
+
+
+def _truth_offset(boot: Boot, timeline: Timeline, logged: Array, stamps: Array) -> float:
+    """What to add to the world's stamps, found from what the recorder took in at the same moments."""
+    anchor = max(boot.starts[0][0], boot.begin) if boot.starts else boot.begin
+    pairs = np.array(boot.stamps)
+    pairs = pairs[min(int(np.searchsorted(pairs[:, 1], anchor)), len(pairs) - 1) :][:21]
+    lead = float(np.median(pairs[:, 1] - np.interp(pairs[:, 0], logged, stamps)))
+    return (0.0 if abs(lead) < _SAME_CLOCK else lead) + timeline.at(boot, anchor) - anchor
+
+
+def _measured_points(
+    mission: Mission, boots: Sequence[Boot], timeline: Timeline, times: Array, numbers: NDArray[np.intp]
+) -> Points:
+    """The shape that best fits the measured edges, put where the robots' odometry has moved it."""
+    samples: dict[int, list[tuple[str, Sampled]]] = defaultdict(list)
+    for boot in boots:
+        for _, sample in boot.samples:
+            samples[sample.plan].append((boot.robot, sample))
+    points = np.full((len(times), len(mission.names)), np.nan, complex)
+    last = np.array([in_plane(robot.start) for robot in mission.robots.values()])
+    for number, leg in enumerate(timeline.legs):
+        during = _stretch(numbers, number)
+        taken = sorted(samples[leg.record.plan], key=lambda entry: entry[1].time)
+        if during.start == during.stop:
+            continue
+        shape = _shape(mission.names, taken, times[during] - leg.start)
+        known = ~np.isnan(shape[0])
+        if known.any():
+            shift = (last - shape[0])[known].mean() + _travel(taken, leg, times[during])
+            points[during] = shape + shift[:, None]
+            last = np.where(known, points[during.stop - 1], last)
+        elif during.start:
+            points[during] = points[during.start - 1]  # called off before anyone had moved
+    return points
+
+
+def _shape(names: Sequence[str], taken: list[tuple[str, Sampled]], clock: Array) -> Points:
+    """An edge changes its course only when one of its ends samples, so lines between measurements fit it."""
+    number = {name: place for place, name in enumerate(names)}
+    edges: dict[tuple[int, int], list[tuple[float, complex]]] = defaultdict(list)
+    for robot, sample in taken:
+        for other, relative in sample.relative.items():
+            if other in number and other not in sample.missed:
+                one, two = sorted((number[robot], number[other]))
+                edges[one, two].append(
+                    (sample.time, in_plane(relative) * (1 if one == number[robot] else -1))
+                )
+    shape = np.full((len(clock), len(names)), np.nan, complex)
+    if edges:
+        incidence = np.zeros((len(edges), len(names)))
+        for row, (one, two) in enumerate(edges):
+            incidence[row, one], incidence[row, two] = 1.0, -1.0
+        known = _largest_part(incidence)
+        lengths = [
+            np.interp(clock, [t for t, _ in series], [z for _, z in series]) for series in edges.values()
+        ]
+        shape[:, known] = (np.linalg.pinv(incidence) @ np.array(lengths)).T[:, known]
+    return shape
+
+
+def _largest_part(incidence: Array) -> NDArray[np.bool_]:
+    """The robots that measured edges tie together; nothing is known of where another part lies."""
+    from scipy.sparse.csgraph import connected_components
+
+    parts = connected_components(np.abs(incidence.T @ incidence), directed=False)[1]
+    return np.asarray(parts == np.bincount(parts).argmax())
+
+
+def _travel(taken: list[tuple[str, Sampled]], leg: Leg, times: Array) -> Points:
+    paths: dict[str, list[Sampled]] = defaultdict(list)
+    for robot, sample in taken:
+        paths[robot].append(sample)
+    tracks = [
+        np.interp(times - leg.start, [s.time for s in path], [complex(*s.position) for s in path])
+        for path in paths.values()
+    ]
+    mean = np.mean(tracks, axis=0)
+    return np.asarray(mean - mean[0])

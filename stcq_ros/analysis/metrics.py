@@ -1,0 +1,120 @@
+"""The figures of a run, as plain values: `stcq analyze --json` prints them, and the report shows them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from .radio import radio_figures
+from .run import Analysis, Run, Sample
+
+_ROUNDING = 2e-6  # s: sample times are whole microseconds
+
+
+def summary(analysis: Analysis) -> dict[str, Any]:
+    """Everything that is known of the bags."""
+    result: dict[str, Any] = {"samples": dict(analysis.samples), "messages_read": analysis.messages_read}
+    if analysis.run is not None:
+        result |= _run_figures(analysis.run)
+    return result | {
+        "topics": {name: {"type": kind, "messages": n} for name, (kind, n) in analysis.topics.items()},
+        "missing": list(analysis.missing),
+        "warnings": list(analysis.warnings),
+    }
+
+
+def closest_approach(run: Run) -> float | None:
+    """The smallest gap between two bodies, m."""
+    points = run.course.points
+    gaps = [
+        np.fmin.reduce(np.abs(points[:, :robot] - points[:, robot, None]), axis=None)
+        for robot in range(1, points.shape[1])
+    ]
+    return _known(np.fmin.reduce(gaps) - 2.0 * run.mission.platform.body.radius)
+
+
+def _run_figures(run: Run) -> dict[str, Any]:
+    course, timeline, basics = run.course, run.timeline, run.outcome.summary()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = (course.member_errors / course.bounds)[course.certified]
+    delays = _delays(run)
+    samples: dict[str, list[Sample]] = {name: [] for name in run.mission.names}
+    for sample in run.samples:
+        samples[sample.robot].append(sample)
+    return {
+        **{key: basics[key] for key in ("converged", "settling_time", "samples_to_settle", "saturations")},
+        "final_error": _known(course.errors[-1]),
+        "error_source": course.source,
+        "duration": timeline.end - timeline.begin,
+        "error_to_bound": _known(np.fmax.reduce(shares, initial=np.nan)),
+        "closest_approach": closest_approach(run),
+        "contacts": run.contacts,
+        "robots": {
+            name: _robot_figures(run, name, samples[name], delays[name]) for name in run.mission.names
+        },
+        "radio": radio_figures(run),
+        "legs": [
+            {
+                "start": leg.start,
+                "end": leg.end,
+                "shape": leg.record.shape,
+                "members": list(leg.record.members),
+                "certified_until": max(min(leg.certified_until, leg.end), leg.start),
+            }
+            for leg in timeline.legs
+        ],
+    }
+
+
+def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Sequence[float]) -> dict[str, Any]:
+    boots = [boot for boot in run.boots if boot.robot == name]
+    least = {start.plan: start.min_interval for boot in boots for _, start in boot.starts}
+    intervals = [(s.interval, least.get(s.plan, 0.0)) for s in samples if s.interval is not None]
+    shortest, promised = min(intervals, default=(None, min(least.values(), default=None)))
+    looks = sum((boot.looks for boot in boots), Counter[str]())
+    remarks = [remark for remark in run.timeline.remarks if remark.robot == name]
+    states = [r.is_halt for r in remarks if r.is_halt or r.note.kind == "running"]
+    place, course = run.mission.names.index(name), run.course
+    offsets = course.points[-1] - course.slots[-1]
+    return {
+        "samples": len(samples),
+        "causes": dict(Counter(sample.cause for sample in samples)),
+        "shortest_interval": shortest,
+        "median_interval": median(interval for interval, _ in intervals) if intervals else None,
+        "min_interval": promised,
+        "intervals_below_min": sum(interval < bound - _ROUNDING for interval, bound in intervals),
+        "frames_delivered": sum(boot.frames for boot in boots),
+        "frames_read": {purpose: looks[purpose] for purpose in ("sample", "guard", "search")},
+        "sensor_off_time": sum(boot.time_off for boot in boots),
+        "median_delay": median(delays) if delays else None,
+        "max_delay": max(delays, default=None),
+        "misses": sum(len(sample.missed) for sample in samples),
+        "saturations": sum(sample.saturations for sample in samples),
+        "stops": sum(now and not before for before, now in pairwise(states)),
+        "restarts": max(sum(bool(boot.starts) for boot in boots) - 1, 0),
+        "final_error": _known(abs(offsets[place])),
+    }
+
+
+def _delays(run: Run) -> dict[str, list[float]]:
+    """How long indices took to reach each robot.
+
+    Two robots' ideas of the fleet's time differ by up to a delay, which lengthens one direction and shortens
+    the other. The quickest message each way is taken to have been equally quick, as NTP does.
+    """
+    ages: dict[tuple[int, str, str], list[float]] = defaultdict(list)
+    for boot in run.boots:
+        for arrival in boot.arrivals:
+            ages[arrival.plan, arrival.sender, boot.robot].append(arrival.age)
+    delays: dict[str, list[float]] = defaultdict(list)
+    for (plan, sender, receiver), forth in ages.items():
+        skew = (min(forth) - min(ages.get((plan, receiver, sender), forth))) / 2.0
+        delays[receiver] += [max(age - skew, 0.0) for age in forth]
+    return delays
+
+
+def _known(value: Any) -> float | None:
+    return float(value) if np.isfinite(value) else None

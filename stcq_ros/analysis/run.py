@@ -1,0 +1,198 @@
+"""A recorded run: everything that the figures, the tables and the verdict are made from."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..mission.model import Mission
+from ..mission.route import Route
+from ..robot import topics
+from ..sim.outcome import Outcome, SampleEvent, settling_time
+from .bag import Bag
+from .boot import Boot
+from .chunks import Info, mission_of
+from .course import Course, course_of
+from .gather import Gathered, gather
+from .timeline import Timeline
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """One sample. Of one that only the index's own topic holds, the cause is `unknown`."""
+
+    time: float
+    robot: str
+    plan: int
+    index: tuple[int, ...]
+    cause: str
+    interval: float | None  # since this robot's sample before it in the same leg
+    saturations: int
+    missed: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Run:
+    """Times are seconds since the first recorded start."""
+
+    mission: Mission
+    info: Info
+    boots: Sequence[Boot]
+    timeline: Timeline
+    course: Course
+    samples: Sequence[Sample]
+    contacts: int | None
+
+    @cached_property
+    def route_left(self) -> float:
+        """The seconds of the route that were not run."""
+        done = max((leg.record.progress + leg.end - leg.start for leg in self.timeline.legs), default=0.0)
+        return max(Route(self.mission).duration - done, 0.0)
+
+    @cached_property
+    def unplaced(self) -> list[str]:
+        """The robots of which the bag does not tell where they ended."""
+        ends = zip(self.mission.names, self.course.points[-1], strict=True)
+        return [name for name, at in ends if np.isnan(at)]
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """The run as `simulate` would tell it."""
+        mission, course = self.mission, self.course
+        finished = self.timeline.legs and self.route_left < 0.01 and not self.unplaced
+        return Outcome(
+            mission.names,
+            course.times,
+            np.stack([course.points.real, course.points.imag + 0.0 * course.points.real], -1)[
+                ..., : mission.axes
+            ],
+            course.errors,
+            [SampleEvent(s.time, s.robot, s.index, s.cause, s.saturations) for s in self.samples],
+            settling_time(course.times, course.errors, mission.tolerance) if finished else None,
+            self.contacts or 0,
+        )
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What some bags hold. `run` is None if they hold too little of this protocol, and `missing` says what."""
+
+    name: str
+    topics: Mapping[str, tuple[str, int]]  # type and number of messages
+    messages_read: int
+    samples: Mapping[str, int]
+    warnings: Sequence[str]
+    missing: Sequence[str]
+    run: Run | None
+
+
+def analyze(paths: Sequence[Path], progress: Callable[[float], None] | None = None) -> Analysis:
+    """Read the bags of one run."""
+    bag = Bag(paths, progress)
+    found = gather(bag)
+    warnings, missing, run = found.warnings, [], None
+    if not found.infos:
+        missing.append(f"/ROBOT/{topics.INFO}, which holds the mission and the design")
+    if found.infos and (run := _run(found, warnings)):
+        samples = dict.fromkeys(run.mission.names, 0)
+        for sample in run.samples:
+            samples[sample.robot] += 1
+    else:
+        if found.infos or not found.boots:
+            missing.append(f"/ROBOT/{topics.TRACE}, which holds what each robot took in and decided")
+        if not found.indices:
+            missing.append(f"/ROBOT/{topics.INDEX}, which holds the samples")
+        samples = {robot: len(indices) for robot, indices in found.indices.items()}
+    held = {topic: (bag.topics[topic], bag.counts[topic]) for topic in sorted(bag.topics)}
+    return Analysis(name_of(paths[0]), held, bag.messages_read, samples, warnings, missing, run)
+
+
+def name_of(path: Path) -> str:
+    """What to call the run at a path: `runs/first/bag` is `first`."""
+    path = path.resolve()
+    if path.name == "metadata.yaml":
+        path = path.parent
+    name = path.parent.name if path.name == "bag" else path.name
+    return (name.split(".")[0] if path.is_file() else name) or "bag"
+
+
+def _run(found: Gathered, warnings: list[str]) -> Run | None:
+    mission, info, boots = _fleet(found, warnings)
+    if not boots:
+        return None
+    timeline = Timeline(boots)
+    course = course_of(mission, boots, timeline, found.truth)
+    if timeline.islands > 1:
+        warnings.append(
+            f"the robots fall into {timeline.islands} groups with no start in common, placed by the recorder's "
+            "clock. If these bags are of different runs, use --compare"
+        )
+    if found.truth and course.source != "ground truth":
+        warnings.append("the ground truth does not cover every robot to the end, and is not used")
+    if absent := [name for name in mission.names if all(boot.robot != name for boot in boots)]:
+        warnings.append(f"there is no trace of {', '.join(absent)}")
+    if timeline.begin > 0.0 and timeline.legs:
+        warnings.append(
+            f"the recording began {timeline.begin:.1f} s after a start; what came before is unknown"
+        )
+    for boot in boots:
+        if boot.rows_lost:
+            warnings.append(f"{boot.rows_lost} rows of {boot.robot}'s trace were not recorded")
+    return Run(
+        mission, info, boots, timeline, course, _samples(mission, found, boots, timeline), found.contacts
+    )
+
+
+def _fleet(found: Gathered, warnings: list[str]) -> tuple[Mission, Info, list[Boot]]:
+    """The mission, and the boots that ran it. An agent with another mission is no news if it never started."""
+    started = [
+        info for info in found.infos if getattr(found.boots.get((info.robot, info.boot)), "starts", None)
+    ]
+    missions = {text: mission_of(info) for text, info in {i.mission_text: i for i in found.infos}.items()}
+    info = (started or found.infos)[-1]
+    mission = missions[info.mission_text]
+    if other := next((one for one in started if not _alike(missions[one.mission_text], mission)), None):
+        raise InputError(
+            f"the bags hold runs of different missions ({other.robot} at first, {info.robot} later). "
+            "Give one run's bags at a time, or one path for each run with --compare."
+        )
+    if strangers := sorted({i.robot for i in found.infos if not _alike(missions[i.mission_text], mission)}):
+        warnings.append(
+            f"{', '.join(strangers)} ran another mission for a time, and could not join the fleet"
+        )
+    boots = [
+        boot
+        for boot in found.boots.values()
+        if boot.robot in mission.robots and all(start.shape in mission.shapes for _, start in boot.starts)
+    ]
+    return mission, info, boots
+
+
+def _alike(one: Mission, other: Mission) -> bool:
+    keys = ("robots", "edges", "platform", "tolerance", "protocol", "formations", "route")
+    return all(getattr(one, key) == getattr(other, key) for key in keys)
+
+
+def _samples(mission: Mission, found: Gathered, boots: Sequence[Boot], timeline: Timeline) -> list[Sample]:
+    """From the traces, and from the indices' topics, which also hold the last words of a killed agent."""
+    Details = tuple[tuple[int, ...], str, int, tuple[str, ...]]
+    taken: dict[tuple[str, int], dict[float, Details]] = defaultdict(dict)
+    for robot in mission.names:
+        for (plan, time), message in found.indices.get(robot, {}).items():
+            taken[robot, plan][time] = (message.index, "unknown", 0, ())
+    for boot in boots:
+        for _, one in boot.samples:
+            taken[boot.robot, one.plan][one.time] = (one.index, one.cause, one.saturations, one.missed)
+    samples = []
+    for (robot, plan), series in taken.items():
+        before = None
+        for time in sorted(series) if plan in timeline.starts else ():
+            index, cause, saturations, missed = series[time]
+            interval, before = None if before is None else time - before, time
+            at = timeline.starts[plan] + time
+            samples.append(Sample(at, robot, plan, index, cause, interval, saturations, missed))
+    return sorted(samples, key=lambda sample: sample.time)

@@ -1,0 +1,120 @@
+"""A run in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..robot import topics
+from .run import Analysis, Run
+from .timeline import STATES
+
+
+def length(metres: float | None) -> str:
+    """A distance in the unit that suits it."""
+    if metres is None:
+        return "unknown"
+    if abs(metres) >= 0.9995:
+        return f"{metres:.2f} m"
+    return f"{metres * 100:.3g} cm" if abs(metres) >= 0.01 else f"{metres * 1000:.2g} mm"
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 stop`, `2 stops`."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
+    """Sentences, of which the first says whether the run worked."""
+    run = analysis.run
+    if run is None:
+        ours = any(f"/{topics.INDEX.split('/')[0]}/" in topic for topic in analysis.topics)
+        return [
+            "The bag holds too little to judge a run." if ours else "The bag holds nothing of this protocol.",
+            f"It holds {counted(analysis.messages_read, 'message')} on {counted(len(analysis.topics), 'topic')}.",
+            *(f"Missing: {what}." for what in analysis.missing),
+        ]
+    if not run.timeline.legs:
+        if any(boot.samples for boot in run.boots):
+            return ["The fleet was running, but the recording is too short to hold any start."]
+        return ["The fleet never started.", *_last_words(run)]
+    sentences = [
+        _headline(run, figures),
+        _error(run, figures),
+        _bound(figures),
+        _cost(figures),
+        _incidents(figures),
+    ]
+    return sentences + ([] if figures["converged"] else _last_words(run))
+
+
+def _headline(run: Run, figures: Mapping[str, Any]) -> str:
+    begin = run.timeline.begin
+    if figures["converged"]:
+        after = (
+            f"after {figures['settling_time']:.1f} s and {counted(figures['samples_to_settle'], 'sample')}"
+        )
+        if begin > 0.0:
+            after = (
+                "before the recording began" if figures["settling_time"] <= begin else after.split(" and")[0]
+            )
+        what = "finished its route, and was formed for good" if run.mission.route else "formed"
+        contacts = f", but with {counted(run.contacts, 'contact')}" if run.contacts else ""
+        return f"The fleet {what} {after}{contacts}."
+    if run.unplaced:
+        return f"Whether the fleet formed is unknown: the bag does not tell where {', '.join(run.unplaced)} ended."
+    if run.route_left >= 0.01:
+        return f"The fleet did not finish its route: {run.route_left:.1f} s of it were left."
+    return f"The fleet was not formed when the recording ended, after {run.timeline.end:.1f} s."
+
+
+def _error(run: Run, figures: Mapping[str, Any]) -> str:
+    source = (
+        "ground truth"
+        if run.course.source == "ground truth"
+        else "the robots' own measurements, not ground truth"
+    )
+    among = " among the others" if run.unplaced else ""
+    return (
+        f"By {source}, the final error{among} was {length(figures['final_error'])}, "
+        f"for a tolerance of {length(run.mission.tolerance)}."
+    )
+
+
+def _bound(figures: Mapping[str, Any]) -> str:
+    share = figures["error_to_bound"]
+    doubted = [leg["certified_until"] for leg in figures["legs"] if leg["certified_until"] < leg["end"]]
+    if share is None:
+        return "The error cannot be held against the certified bound at any time."
+    if share > 1.0:
+        return f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
+    words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it"
+    if doubted:
+        return f"{words}, while the certificate applied; it first ceased to at {doubted[0]:.1f} s."
+    return f"{words}."
+
+
+def _cost(figures: Mapping[str, Any]) -> str:
+    indices, beacons, periodic = (figures["radio"][kind] for kind in ("indices", "beacons", "periodic"))
+    return (
+        f"The robots sent {indices['messages']:,} indices, one a sample, and {counted(beacons['messages'], 'beacon')}; "
+        f"periodic control at the sensor's rate would have taken {counted(periodic['messages'], 'sample')}."
+    )
+
+
+def _incidents(figures: Mapping[str, Any]) -> str:
+    robots = figures["robots"].values()
+    counts = {
+        "saturation": figures["saturations"],
+        "missed neighbour": sum(robot["misses"] for robot in robots),
+        "new start": len(figures["legs"]) - 1,
+        "restarted agent": sum(robot["restarts"] for robot in robots),
+    }
+    happened = ", ".join(counted(number, noun) for noun, number in counts.items() if number)
+    closest = f"Two bodies came no closer than {length(figures['closest_approach'])}."
+    return f"{closest} Also on record: {happened}." if happened else f"{closest} Nothing saturated."
+
+
+def _last_words(run: Run, limit: int = 6) -> list[str]:
+    states = {remark.robot: remark.note for remark in run.timeline.remarks if remark.note.kind in STATES}
+    return [
+        f"{robot} ended {note.text}." for robot, note in sorted(states.items()) if note.kind != "running"
+    ][:limit]
