@@ -16,6 +16,8 @@ from .model import Mission, PerRobot, in_plane
 Names = tuple[str, ...]
 NamedEdges = tuple[tuple[str, str], ...]
 
+_SMALLEST = 1e-30
+
 
 @lru_cache(maxsize=256)
 def graph_of(names: Names, edges: NamedEdges) -> Graph:
@@ -39,6 +41,7 @@ def problem_of(mission: Mission) -> Problem:
             f"{mission.source}: robots: {len(names):,} robots are more than the {MAX_ROBOTS:,} that the "
             "designer takes. Split the fleet into several missions."
         )
+    _check_scales(mission)
     graph = graph_of(names, mission.edges)
     lengths = []
     for one, other in ((names[one], names[other]) for one, other in graph.edges):
@@ -89,6 +92,17 @@ def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float],
         max_gain=gain_limit(platform, graph, pull),
         intervals=interval_limits(platform),
     )
+
+
+def _check_scales(mission: Mission) -> None:
+    """Refuse values that the designer would divide by, and overflow."""
+    keys = ("gain", "decay", "threshold", "max_interval")
+    given = {f"protocol.{key}": getattr(mission.protocol, key) for key in keys}
+    for place, value in {"tolerance": mission.tolerance, **given}.items():
+        least = min(value.values()) if isinstance(value, Mapping) else value
+        if least is not None and least < _SMALLEST:
+            cure = f"Give at least {_SMALLEST:g}, or leave it out."
+            raise InputError(f"{mission.source}: {place}: {least:g} is too small to compute with. {cure}")
 
 
 def _slot_distance(mission: Mission, one: str, other: str) -> float:

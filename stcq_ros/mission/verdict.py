@@ -102,6 +102,6 @@ def _warnings(mission: Mission, design: Design) -> tuple[str, ...]:
     if peak <= platform.base.max_speed:
         return ()
     return (
-        f"gain {design.gain:g} asks for about {peak:.2g} m/s of a base that makes {platform.base.max_speed:g}, "
+        f"gain {design.gain:g} asks for about {peak:.2g} m/s, but max_speed is {platform.base.max_speed:g}, "
         "so the bodies will fall behind and the guarantee will not apply. Lower the gain, or leave it out.",
     )

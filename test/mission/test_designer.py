@@ -71,6 +71,12 @@ def test_the_nearest_value_in_a_refusal_works_and_one_beyond_it_does_not(name, v
         design_mission(pinned(HEXAGON, **{name: beyond}))
 
 
+@pytest.mark.parametrize("name", ["gain", "decay", "threshold", "max_interval"])
+def test_a_value_too_small_to_compute_with_is_refused(name):
+    with pytest.raises(InputError, match=rf"protocol\.{name}: .* too small"):
+        design_mission(pinned(HEXAGON, **{name: 1e-320}))
+
+
 def test_a_fleet_past_the_limit_is_refused_before_any_work():
     with pytest.raises(InputError, match="1,001 robots are more than the 1,000"):
         design_mission(point_mission(path(1001)))
