@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from time import process_time
 
 import numpy as np
@@ -29,8 +30,8 @@ def least(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def replan(axes: int, count: int = 20_000) -> float:
-    """One `Agent.receive` that changes the plan: decode the index, update f, solve for the trigger."""
+def replan(axes: int, count: int = 500) -> tuple[float, float]:
+    """One `Agent.receive` that decodes an index and solves for the trigger, and one `lambertw`."""
     rng, parameters = random.Random(1), design_mission(paper()).parameters("r1")
     indices = [(level,) + (rng.randint(-9, 9),) * (axes - 1) for level in rng.choices(range(1, 10), k=count)]
 
@@ -43,17 +44,17 @@ def replan(axes: int, count: int = 20_000) -> float:
         for agent, index in zip(agents, indices, strict=True):
             agent.receive("a", 0.01, index, 0.01)
 
-    batches = ([ready() for _ in range(count)] for _ in range(5))
-    return min(least(lambda batch=batch: receive_all(batch), 1) for batch in batches) / count
+    batches = ([ready() for _ in range(count)] for _ in range(100))
+    arguments = [rng.uniform(0.001, 0.1) for _ in range(count)]
+    turns = [
+        (least(partial(receive_all, batch), 1), least(lambda: [lambertw(x) for x in arguments], 1))
+        for batch in batches
+    ]
+    return min(turn[0] for turn in turns) / count, min(turn[1] for turn in turns) / count
 
 
-def one_lambertw(count: int = 20_000) -> float:
-    arguments = np.random.default_rng(1).uniform(0.001, 0.1, count).tolist()
-    return least(lambda: [lambertw(argument) for argument in arguments]) / count
-
-
-def sample_cost(size: int, design: Design) -> float:
-    """A sample of a whole `simulate_exact`, on a ring with one random chord at each robot."""
+def fleet_run(size: int, design: Design) -> Callable[[], int]:
+    """A whole `simulate_exact` on a ring with one random chord at each robot. It returns its samples."""
     rng = random.Random(size)
     while True:
         order = rng.sample(range(size), size)
@@ -66,9 +67,15 @@ def sample_cost(size: int, design: Design) -> float:
         for name in ("threshold", "max_interval")
     }
     design = replace(design, decay=0.05, **each)
-    outcome = simulate_exact(mission, design)
-    assert outcome.summary()["converged"]
-    return least(lambda: simulate_exact(mission, design), 3) / len(outcome.events)
+    assert simulate_exact(mission, design).summary()["converged"]
+    return lambda: len(simulate_exact(mission, design).events)
+
+
+def sample_costs(design: Design) -> tuple[float, float]:
+    """One large fleet against ten small ones, in turns, so that both meet the same load on the machine."""
+    large, small = fleet_run(1000, design), fleet_run(100, design)
+    turns = [(least(large, 1), least(lambda: [small() for _ in range(10)], 1)) for _ in range(3)]
+    return min(turn[0] for turn in turns) / large(), min(turn[1] for turn in turns) / (10 * small())
 
 
 def stepped(design: Design) -> int:
@@ -110,9 +117,9 @@ def main() -> None:
 
     tuned = design_mission(point_mission(LADDER, initial_bound=1.0))
     rows = {
-        "one replan on a line, over one `lambertw`": (replan(1), one_lambertw()),
-        "one replan in the plane, over one `lambertw`": (replan(2), one_lambertw()),
-        "a sample with 1,000 robots, over one with 100": (sample_cost(1000, tuned), sample_cost(100, tuned)),
+        "one replan on a line, over one `lambertw`": replan(1),
+        "one replan in the plane, over one `lambertw`": replan(2),
+        "a sample with 1,000 robots, over one with 100": sample_costs(tuned),
         "the paper's example stepped, over designed and simulated": (
             least(lambda: stepped(design), 2),
             least(design_and_simulate),

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 
 from ..protocol.agent import Agent, Parameters, Sample
@@ -30,16 +31,19 @@ class PointFleet:
         self._noise = noise
         self._axes = range(len(starts[0]))
         origin = [0.0 for _ in self._axes]
-        self._neighbours = [[(other, str(other)) for other in others] for others in graph.neighbours]
+        # Robots share these objects, and knots are plain doubles, so that a large fleet stays in the cache.
+        self._labels = [(robot, str(robot)) for robot in range(graph.size)]
+        self._neighbours = [tuple(self._labels[other] for other in others) for others in graph.neighbours]
+        shared = {own: own for own in parameters}
         self._agents = [
-            Agent(own, {name: origin for _, name in others})
+            Agent(shared[own], {name: origin for _, name in others})
             for own, others in zip(parameters, self._neighbours, strict=True)
         ]
         self._schedule = parameters[0].schedule
         self._states = [list(start) for start in starts]  # at each robot's last sample, from `_centre`
         self._since = [0.0] * graph.size
         self._centre = origin
-        self._knots: list[list[float]] = [[] for _ in starts]  # time and state at each sample, in a row
+        self._knots = [array("d") for _ in starts]  # time and state at each sample, in a row
         self.time = 0.0  # how far the run has come
         self.exhausted = False  # whether it ended because the range became too small to compute with
 
@@ -74,14 +78,14 @@ class PointFleet:
                     relative[name] = [relative[name][axis] + errors[axis] for axis in axes]
             sample = agent.sample(time, relative)
             heapq.heappush(queue, (agent.due, robot))
-            sender = str(robot)
+            sender = self._labels[robot][1]
             for other, _ in self._neighbours[robot]:
                 listener = agents[other]
                 due = listener.due
                 listener.receive(sender, time, sample.index, time)
                 if listener.due != due:
                     heapq.heappush(queue, (listener.due, other))
-            self._knots[robot] += [time, *[own[axis] + self._centre[axis] for axis in axes]]
+            self._knots[robot].extend([time, *[own[axis] + self._centre[axis] for axis in axes]])
             yield robot, sample
 
     def error(self) -> float:
@@ -99,7 +103,7 @@ class PointFleet:
         rows = []
         for robot, knots in enumerate(self._knots):
             last = [value + centre for value, centre in zip(self._state(robot), self._centre, strict=True)]
-            rows.append([*knots, self.time, *last])
+            rows.append(knots + array("d", [self.time, *last]))
         return Paths(rows, len(self._axes))
 
     def _state(self, robot: int) -> list[float]:

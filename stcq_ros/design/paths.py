@@ -6,7 +6,7 @@ import numpy as np
 
 from .graph import Array
 
-_MOST_TIMES = 2000
+_MOST_TIMES = 1000
 
 
 class Paths:

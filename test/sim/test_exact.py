@@ -70,7 +70,7 @@ def test_a_long_run_with_no_floor_ends_without_false_saturation(duration):
     assert outcome.events[-1].time > 399
 
 
-@pytest.mark.parametrize("most_times", [2000, 7], ids=["every corner", "a selection"])
+@pytest.mark.parametrize("most_times", [100_000, 7], ids=["every corner", "a selection"])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_settling_time_is_the_last_crossing_of_the_tolerance(seed, most_times, monkeypatch):
     monkeypatch.setattr(paths, "_MOST_TIMES", most_times)
