@@ -52,37 +52,45 @@ class Finder:
             elif name in lookout.claimed and lookout.claimed[name] in match.blobs.values():
                 lookout.disown(name)
 
-    def by_hints(self, views: Views, trusted: Collection[str]) -> None:
+    def by_hints(self, now: float, views: Views, trusted: Collection[str]) -> None:
         """A neighbour that sees this robot thereby says where it is itself."""
-        if self._identified:
-            return
-        lookout = self._lookout
         for name, view in views.items():
-            if self._name in view and name not in lookout.claimed:
+            if self._name in view and name not in self._lookout.claimed and not self._identified:
                 hint = -view[self._name]
+                distances = [abs(blob - hint) for blob in self._blobs()]
                 self._take(
-                    name, [abs(blob - hint) for blob in self._blobs()], self._slack({name: hint}), trusted
+                    name, distances, self._slack({name: hint}), self._explained(name, now, views, trusted)
                 )
 
     def by_search(
         self, now: float, views: Views, trusted: Collection[str], slots: Mapping[str, complex]
     ) -> None:
         """A lost neighbour is the only unexplained blob near its way, or at its place in `slots`."""
-        if self._identified:
-            return
         lookout = self._lookout
-        others = self._beyond(now, {name: views[name] for name in trusted if name in views})
         for name, track in lookout.tracks.items():
-            if name in lookout.claimed or now - track.missing_since < 0.3:
+            if name in lookout.claimed or now - track.missing_since < 0.3 or self._identified:
                 continue
-            known = [at for other, at in others.items() if other != name]
             distances = [
-                inf
-                if place in lookout.claimed.values() or any(abs(seen - at) < 0.15 for at in known)
-                else min(track.distance_from_way(blob.position, now), abs(seen - slots.get(name, inf)))
-                for place, (blob, seen) in enumerate(zip(lookout.blobs, self._blobs(), strict=True))
+                min(track.distance_from_way(blob.position, now), abs(seen - slots.get(name, inf)))
+                for blob, seen in zip(lookout.blobs, self._blobs(), strict=True)
             ]
-            self._take(name, distances, min(_REACH, 0.1 + _WIDENING * (now - track.missing_since)), trusted)
+            reach = min(_REACH, 0.1 + _WIDENING * (now - track.missing_since))
+            self._take(
+                name,
+                distances,
+                reach,
+                {*lookout.claimed.values(), *self._explained(name, now, views, trusted)},
+            )
+
+    def drop_impostors(self, now: float, views: Views, trusted: Collection[str]) -> None:
+        """Give up a track that sits on a robot which a trusted neighbour knows by another name.
+
+        In a symmetric formation two robots can each take a wrong robot for the other, and still agree.
+        """
+        for name, place in list(self._lookout.claimed.items()):
+            others = [other for other in trusted if other != name]
+            if not self._identified and place in self._explained(name, now, views, others):
+                self._lookout.disown(name)
 
     def by_shift(self, now: float, views: Views) -> None:
         """If this robot was carried, its neighbours and theirs still stand as they did, all shifted alike."""
@@ -150,9 +158,18 @@ class Finder:
             0.07 + sensor.deviation(reach) + reach * (self._platform.heading_error + sensor.resolution / 2.0)
         )
 
-    def _take(self, name: str, distances: list[float], limit: float, trusted: Collection[str]) -> None:
-        """Give `name` the nearest blob, if it is near, clearly the nearest, and not a trusted neighbour's."""
-        taken = [place for other, place in self._lookout.claimed.items() if other in trusted]
+    def _explained(self, name: str, now: float, views: Views, trusted: Collection[str]) -> set[int]:
+        """The blobs that are trusted neighbours or theirs, and not `name`."""
+        beyond = self._beyond(now, {other: views[other] for other in trusted if other in views})
+        known = [at for other, at in beyond.items() if other != name]
+        near = 0.1 + self._platform.body.radius / 2.0
+        places = {
+            place for place, blob in enumerate(self._blobs()) if any(abs(blob - at) < near for at in known)
+        }
+        return places | {place for other, place in self._lookout.claimed.items() if other in trusted}
+
+    def _take(self, name: str, distances: list[float], limit: float, taken: Collection[int]) -> None:
+        """Give `name` the nearest blob that is not taken, if it is near and clearly the nearest."""
         ranked = sorted((distance, place) for place, distance in enumerate(distances) if place not in taken)
         if ranked and ranked[0][0] <= limit and all(next_ > ranked[0][0] + 0.12 for next_, _ in ranked[1:2]):
             self._lookout.assign(name, ranked[0][1])

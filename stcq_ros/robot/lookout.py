@@ -1,7 +1,7 @@
 """Keeps a track of each neighbour. A doubtful match is a miss, never a guess."""
 
 from cmath import phase, rect
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from math import inf, sqrt
 
 from ..mission.model import Mission
@@ -79,33 +79,27 @@ class Lookout:
             track = self.tracks[name]
             track.hits, track.missing_since = 0, min(track.missing_since, track.seen)
 
-    def view(self, now: float, since: float = -inf) -> dict[str, complex]:
-        """Where the neighbours are that have been seen more than once, lately and after `since`."""
+    def view(self, now: float, since: float = -inf, followed: Collection[str] = ()) -> dict[str, complex]:
+        """Where the neighbours are that have been seen more than once, lately and after `since`.
+
+        For those that are `followed` by their indices, the last look will do.
+        """
         centre = self._localizer.centre
         return {
             name: track.at(now) - centre
             for name, track in self.tracks.items()
-            if track.hits >= 2 and track.seen > max(since, now - _RECENT)
+            if (track.missing_since == inf if name in followed else track.seen > max(since, now - _RECENT))
+            and track.hits >= 2
         }
 
-    def agrees(self, name: str, mine: complex, theirs: complex) -> bool:
+    def agrees(self, name: str, mine: complex, theirs: complex, slack: float = 0.0) -> bool:
         """Whether two robots see each other where they must, if each has the right blob and heading."""
-        along = 0.03 + 4.5 * sqrt(self.tracks[name].variance) + 0.03 * abs(mine)
+        along = slack + 0.03 + 4.5 * sqrt(self.tracks[name].variance) + 0.03 * abs(mine)
         if self._platform.sensor.kind in ("cloud", "ranges"):
             along += self._platform.sensor.resolution * abs(mine) / 2.0  # looking again does not mend this
         across = along + (2.0 * self._platform.heading_error + 0.04) * abs(mine)
         error = (mine + theirs) * rect(1.0, -phase(mine))
         return abs(error.real) <= along and abs(error.imag) <= across
-
-    def align(self, now: float, theirs: Mapping[str, complex]) -> None:
-        """Turn this robot's idea of the shared heading half-way to that of the neighbours, who do likewise."""
-        platform, mine = self._platform, self.view(now)
-        mismatch = sum(-theirs[name] * mine[name].conjugate() for name in theirs.keys() & mine.keys())
-        if mismatch and platform.heading_error:
-            blur = platform.sensor.resolution / 3.0
-            if platform.sensor.kind == "poses":
-                blur = platform.sensor.deviation(1.0)
-            self.turn(0.5 * phase(mismatch) / (1.0 + (blur / platform.heading_error) ** 2))
 
     def turn(self, angle: float) -> None:
         """Correct the heading of the local frame, and of all that is kept in it."""

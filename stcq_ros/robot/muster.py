@@ -140,7 +140,7 @@ class Muster:
         waiting = f"waiting for {', '.join(edges)}" if edges else ""
         if self.plan is not None and not self.is_member:
             return "; ".join(filter(None, ("the others go on without this robot", waiting)))
-        return "; ".join(filter(None, (self._objection, waiting))) or "agreeing on a start"
+        return "; ".join(filter(None, (self._objection, waiting)))
 
     def _enter(self, now: float) -> None:
         if self._began == -inf:

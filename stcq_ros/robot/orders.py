@@ -9,21 +9,30 @@ class Orders:
     def __init__(self, autostart: bool) -> None:
         self.serial = 0
         self.mode = Mode.RUN if autostart else Mode.IDLE
+        self.reason = ""  # where the present order came from
         self._told_to_stop = False
 
-    def give(self, mode: Mode) -> bool:
-        """Take an order at first hand. Return False if it is a start while a stop is latched."""
+    def give(self, mode: Mode, reason: str) -> str:
+        """Take an order at first hand, or return why not."""
         if mode is Mode.RUN and self.mode is Mode.STOP:
-            return False
+            return "a stop is latched: `stcq fleet reset` lifts it"
         self._told_to_stop = mode is Mode.STOP
         if mode is not self.mode or not self.serial:
-            self.serial, self.mode = self.serial + 1, mode
-        return True
+            self.serial, self.mode, self.reason = self.serial + 1, mode, reason
+        return ""
 
-    def hear(self, serial: int, mode: Mode) -> None:
-        """Take a neighbour's register. Hearsay never lifts a stop that this robot was told itself."""
-        if serial and (serial, mode) > (self.serial, self.mode):
-            if self._told_to_stop and mode is not Mode.STOP:
-                self.serial = serial + 1
-            else:
-                self.serial, self.mode = serial, mode
+    def hear(self, serial: int, mode: Mode, neighbour: str) -> bool:
+        """Take a neighbour's register, and return whether that changed the order.
+
+        Hearsay never lifts a stop that this robot was told itself.
+        """
+        if not serial or (serial, mode) <= (self.serial, self.mode):
+            return False
+        if self._told_to_stop and mode is not Mode.STOP:
+            self.serial = serial + 1
+            return False
+        changed = mode is not self.mode
+        self.serial, self.mode = serial, mode
+        if changed:
+            self.reason = f"a {'stop' if mode is Mode.STOP else 'reset'} passed on by {neighbour}"
+        return changed

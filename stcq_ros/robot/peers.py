@@ -17,22 +17,22 @@ class Peers:
 
     def __init__(self, mission: Mission, name: str, fingerprint: int) -> None:
         self._names = mission.names
+        self._number = mission.names.index(name)
         self._fingerprint = fingerprint
         self.beacons: dict[str, Beacon] = {}
         self.heard = dict.fromkeys(mission.neighbours[name], -inf)
-        self._counters: dict[str, dict[int, int]] = {neighbour: {} for neighbour in self.heard}
         self._sent = -inf
         self._due = -inf
 
     def take(self, neighbour: str, beacon: Beacon, now: float) -> bool:
         """Keep a beacon. Return whether it is news from a robot with the same mission and design."""
-        counters = self._counters[neighbour]
-        if beacon.counter <= counters.get(beacon.boot, -1):
+        last = self.beacons.get(neighbour)
+        if last is not None and last.boot == beacon.boot and beacon.counter <= last.counter:
             return False
-        counters.pop(beacon.boot, None)
-        counters[beacon.boot] = beacon.counter
-        if len(counters) > 8:
-            del counters[next(iter(counters))]
+        if last is not None and last.boot != beacon.boot and not self.is_overdue(neighbour, now):
+            return (
+                False  # of an earlier run; or of a new one, which is believed once the old one falls silent
+            )
         self.beacons[neighbour], self.heard[neighbour] = beacon, now
         if beacon.asking:
             self.speak_by(self._sent + _QUICK)
@@ -65,6 +65,10 @@ class Peers:
             for neighbour, beacon in self.beacons.items()
             if not self.complaint(neighbour, now)
         }
+
+    def seen_from(self, neighbour: str) -> complex | None:
+        """Where a neighbour sees this robot, if it does."""
+        return self.beacons[neighbour].view.get(self._number)
 
     def speak_by(self, time: float) -> None:
         """Send a beacon at `time` at the latest."""

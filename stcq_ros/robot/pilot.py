@@ -3,14 +3,10 @@
 from math import exp, inf
 
 from ..mission.model import Mission
-from .actions import Action, Drive, Sampled, SendIndex
+from .actions import Drive, Sampled, SendIndex
 from .drive import STAND, Driver
-from .eye import Eye
-from .guard import Guard
 from .leg import Leg
-from .localizer import Localizer
-from .lookout import Lookout
-from .status import Log
+from .rig import Rig
 from .wire import IndexMessage
 
 STEER_TIMEOUT = 0.5
@@ -25,35 +21,21 @@ _LATE = 0.1  # s of lateness, beyond what the design allows for, that is put dow
 class Pilot:
     """`trouble` is set, to a kind and a reason, once the leg must end."""
 
-    def __init__(
-        self,
-        mission: Mission,
-        leg: Leg,
-        peak_speed: float,
-        eye: Eye,
-        lookout: Lookout,
-        localizer: Localizer,
-        guard: Guard,
-        log: Log,
-        out: list[Action],
-    ) -> None:
+    def __init__(self, mission: Mission, leg: Leg, peak_speed: float, rig: Rig) -> None:
+        """`peak_speed` is the largest input that any robot starts this leg with."""
         self.leg = leg
         self._platform = mission.platform
         self._peak_speed = peak_speed
-        self._eye = eye
-        self._lookout = lookout
-        self._localizer = localizer
-        self._guard = guard
-        self._driver = Driver(mission.platform, localizer, guard)
-        self._log = log
-        self._out = out
+        self._eye, self._lookout, self._localizer = rig.eye, rig.lookout, rig.localizer
+        self._guard, self._log, self._out = rig.guard, rig.log, rig.out
+        self._driver = Driver(mission.platform, rig.localizer, rig.guard)
         self.certified = True
         self.trouble: tuple[str, str] | None = None
         self._command = STAND
         self._steered_until = inf
         self._on_course = -inf
         self._deflected = -inf
-        self._stray_limit = 0.07 + 1.5 * mission.platform.base.tracking_error
+        self._stray_limit = 0.07 + 1.2 * mission.platform.base.tracking_error
 
     @property
     def is_searching(self) -> bool:
@@ -151,7 +133,7 @@ class Pilot:
             self.trouble = ("strayed", f"the base is {abs(error):.2f} m from where it was commanded to be")
         if self._guard.is_blind:
             self.trouble = ("blind", "the sensor's frames are empty")
-        return self._command
+        return STAND if self.trouble else self._command
 
     def check_neighbours(self, now: float) -> None:
         """End the leg if the prediction has stood in for too long."""

@@ -5,27 +5,16 @@ from math import inf
 
 from ..design.result import Design
 from ..mission.designer import fingerprint
-from ..mission.model import Mission, in_plane
+from ..mission.model import Mission
 from . import events
-from .actions import Action, Drive, SendBeacon, WakeAt
+from .actions import Action, WakeAt
 from .drive import STAND
-from .eye import Eye
-from .guard import Guard
-from .health import Health
-from .hindrance import Hindrance
-from .leg import Leg
-from .localizer import Localizer
-from .lookout import Lookout
-from .muster import Muster
 from .orders import Orders
-from .peers import Peers
-from .pilot import STEER_TIMEOUT, Pilot
 from .power import PowerSwitch
-from .rounds import SCALE
-from .shapes import Shapes
+from .rig import Rig
+from .session import Session
 from .stamps import StampClock
 from .status import Log, State, Status
-from .survey import Survey
 from .wire import Beacon, IndexMessage, MalformedError, Mode
 
 _REPEAT = 0.09  # s after which a held command is sent again, for bases with a time-out and for the watchdog
@@ -34,39 +23,47 @@ _ECHO = 0.2  # s after a new input at which a beacon repeats its index
 
 
 class Robot:
-    """It moves only while it has a `Pilot`, and it has one only while it is a member of the current plan."""
+    """Sorts the events, and keeps the base's command, the timer and the beacon in step with the `Session`."""
 
     def __init__(self, mission: Mission, design: Design, name: str, *, autostart: bool, boot: int) -> None:
         """`boot` is 32 random bits, which tell this run of the agent from earlier ones."""
         self.name = name
         self._mission = mission
         self._design = design
-        self._fingerprint = fingerprint(mission, design)
         self._out: list[Action] = []
         self._log = Log(self._out)
         self._power = PowerSwitch(mission.platform.sensor, self._out)
         self._orders = Orders(autostart)
-        self._stop_reason = ""
         self._now = -inf
         self._shift = 0.0  # added to the outside clock, so that time in here never runs backwards
         self._rewound = self._jumped = self._deaf_until = self._commanded = self._stirred = -inf
         self._command = STAND
         self._wake: float | None = None
-        self._said, self._said_at = ("", ""), -inf
+        self._awaiting_frame = False
         self._begin(boot)
+
+    def _begin(self, boot: int) -> None:
+        """Set up everything that takes the robot to be at its start."""
+        mission, design = self._mission, self._design
+        self._boot = boot
+        self._odometry_clock = StampClock()
+        self._fence_origin = 0.0
+        self._rig = Rig(mission, self.name, self._log, self._power, self._out)
+        self._session = Session(
+            mission, design, fingerprint(mission, design), self.name, boot, self._rig, self._orders
+        )
 
     def handle(self, now: float, event: events.Event) -> list[Action]:
         """Take one event at time `now`, in seconds on any clock, and return what is to be done."""
         if now + self._shift < self._now - 1e-3:
-            self._shift = self._now - now
-            self._rewound = self._now
-            self._halt("clock", "time jumped back")
+            self._shift, self._rewound = self._now - now, self._now
+            self._session.halt(self._now, "clock", "time jumped back")
         time = self._now = max(now + self._shift, self._now)
         match event:
             case events.Odometry():
                 self._on_odometry(event, now)
             case events.Frame():
-                self._eye.take(event, now, self._shift)
+                self._rig.eye.take(event, now, self._shift)
                 if self._awaiting_frame:
                     self._on_timer()
             case events.Tick():
@@ -81,12 +78,12 @@ class Robot:
             case events.Order():
                 self._on_order(event.text)
             case events.Heartbeat():
-                self._health.last_heartbeat = time
+                self._rig.health.last_heartbeat = time
             case events.Shutdown():
-                self._health.fatal = "the agent has shut down"
-                self._halt("shutdown", self._health.fatal)
+                self._rig.health.fatal = "the agent has shut down"
+                self._check_health()
                 self._drive(force=True)
-                self._out.append(self._beacon())
+                self._out.append(self._session.beacon(time))
         self._conclude()
         actions = self._out.copy()
         self._out.clear()
@@ -94,367 +91,169 @@ class Robot:
 
     def status(self) -> Status:
         """What the robot is doing, and why."""
-        pilot = self._pilot
-        frames = {f"{purpose}_frames": count for purpose, count in self._eye.counts.items()}
+        pilot = self._session.pilot
+        frames = {f"{purpose}_frames": count for purpose, count in self._rig.eye.counts.items()}
+        certified = pilot is not None and pilot.certified
         return Status(
-            *self._state(),
-            self._muster.shape,
-            pilot is not None and pilot.certified,
-            self._wake,
-            self._log.counts | frames,
+            *self._state(), self._session.muster.shape, certified, self._wake, self._log.counts | frames
         )
 
     @property
     def has_frames(self) -> bool:
         """Whether the sensor is delivering."""
-        return self._eye.is_fresh(self._now)
+        return self._rig.eye.is_fresh(self._now)
 
     @property
     def is_untouched(self) -> bool:
         """Whether a new `Robot` could take this one's place unnoticed: no order given, no start under way."""
-        return self._survey.at_start and not self._orders.serial and not self._muster.entered
-
-    def _begin(self, boot: int) -> None:
-        """Set up everything that assumes the robot to be at its start."""
-        mission, name, entry = self._mission, self.name, self._mission.robots[self.name]
-        self._boot, self._counter = boot, 0
-        self._odometry_clock = StampClock()
-        self._localizer = localizer = Localizer(mission.platform, in_plane(entry.start), entry.heading)
-        identified = mission.platform.sensor.kind == "poses"
-        parts = len(mission.neighbours[name]) if identified else mission.platform.sensor.count
-        self._eye = Eye(mission.platform, parts, localizer, self._out)
-        self._health = Health(mission, name, self._eye, localizer, self._power)
-        self._guard = Guard(mission, self._eye, localizer)
-        self._hindrance = Hindrance(self._guard)
-        self._lookout = Lookout(mission, name, self._eye, localizer)
-        self._peers = Peers(mission, name, self._fingerprint)
-        self._survey = Survey(mission, name, self._lookout, localizer, self._peers)
-        self._muster = Muster(mission, self._design, name, boot, self._peers, self._survey)
-        self._shapes = Shapes(mission)
-        self._pilot: Pilot | None = None
-        self._awaiting_frame = False
-        self._steering = (-inf, 0j)
-        self._fence_origin = 0.0
-        self._put_down = 0.0  # how far it had been turned when its heading was last taken from the mission
-        self._held_because = ""
+        return self._session.survey.at_start and not self._orders.serial and not self._session.muster.entered
 
     def _on_odometry(self, odometry: events.Odometry, outside: float) -> None:
-        now, localizer = self._now, self._localizer
+        now = self._now
         if not isfinite(complex(odometry.x + odometry.y, odometry.yaw)):
             return
         time = self._odometry_clock.place(odometry.stamp, outside) + self._shift
-        if not localizer.update(odometry, time, parked=now - self._stirred > 1.0):
+        if not self._rig.localizer.update(odometry, time, parked=now - self._stirred > 1.0):
             self._jumped = now
-            self._halt("odometry", "the odometry jumped")
+            self._session.halt(now, "odometry", "the odometry jumped")
         if min(self._jumped, self._rewound) > now - 2.0:
             # A simulated world was reset. Wait until the neighbours have noticed too.
             self._jumped, self._deaf_until = -inf, now + 1.0
             self._log.say("warning", "reset", "time and odometry were both reset: starting afresh")
             self._begin((self._boot + 1) % 2**32)
-        elif self._pilot is not None:
+        elif self._session.pilot is not None:
             self._check_health()
             if now - self._commanded >= _COMMAND_SPACING:
                 self._drive()
 
     def _on_timer(self) -> None:
-        pilot, now = self._pilot, self._now
+        pilot, now = self._session.pilot, self._now
         if pilot is None or now < pilot.leg.due - 1e-3:
             return
-        self._awaiting_frame = not self._eye.is_fresh(now)
+        self._awaiting_frame = not self.has_frames
         if self._awaiting_frame:
             self._power.need_by(now, now)
             return
         before = pilot.leg.velocity(now)
         pilot.sample(now)
         if pilot.leg.velocity(now) != before:
-            self._peers.speak_by(now + _ECHO)
+            self._session.peers.speak_by(now + _ECHO)
         self._drive()
 
     def _on_tick(self) -> None:
-        now, muster, survey = self._now, self._muster, self._survey
-        fault = self._check_health()
         fence = self._mission.safety.fence
-        if fence is not None and self._localizer.distance - self._fence_origin > fence:
-            self._stop(f"this robot has driven more than the fence of {fence:g} m")
-        pilot = self._pilot
-        running = pilot.leg.neighbours if pilot else ()
-        watchful = (
-            pilot is None
-            or pilot.is_searching
-            or len(running) < len(self._lookout.neighbours)
-            or any(self._peers.is_overdue(name, now) for name in running)
-        )
-        if watchful and not fault and self._eye.is_fresh(now):
-            if survey.at_start and self._localizer.turned > self._put_down:
-                self._lookout.turn(self._mission.robots[self.name].heading - self._localizer.yaw)
-                self._put_down = self._localizer.turned
-            survey.search(now, running, muster.shape if pilot and pilot.leg.is_resting else None)
-            survey.confirm(now, muster.round.number)
-            if self._eye.unreadable:
-                self._log.mention(
-                    now, "unreadable", f"cannot read the sensor's frames: {self._eye.unreadable}"
-                )
-        if pilot is not None:
-            pilot.check_neighbours(now)
-            for name in running:
-                if complaint := self._peers.complaint(name, now):
-                    pilot.trouble = ("neighbour", f"lost {name}: {complaint}")
-        hindered = bool(fault or self._orders.mode is not Mode.RUN or self._hindered())
-        if reason := muster.work(now, hindered):
-            self._halt("edge", reason)
-        if shape := self._shapes.due(muster.shape, self._progress(), running=self._pilot is not None):
-            self._call("shape", f"changing to the formation `{shape}`", shape)
-        if self._peers.is_asking(now):
-            self._peers.speak_often()
-        pilot = self._pilot
-        busy = (
-            watchful
-            or pilot is None
-            or (self._guard.enabled and not (pilot.is_parked and pilot.leg.is_resting))
-        )
-        self._power.need_by(now if busy or pilot is None else pilot.leg.due, now)
+        if fence is not None and self._rig.localizer.distance - self._fence_origin > fence:
+            self._orders.give(Mode.STOP, f"{self.name} has driven more than the fence of {fence:g} m")
+            self._obey()
+        self._session.tick(self._now, self._check_health())
         self._drive(force=True)
-        self._report()
+        self._log.report(self._now, *self._state())
 
     def _on_radio(self, event: events.IndexHeard | events.BeaconHeard) -> None:
-        now, neighbour = self._now, event.neighbour
+        now, neighbour, session = self._now, event.neighbour, self._session
         if now < self._deaf_until:
             return
         try:
-            if isinstance(event, events.BeaconHeard):
-                self._on_beacon(neighbour, Beacon.unpack(event.data, self._mission.axes))
-            else:
+            if isinstance(event, events.IndexHeard):
                 message = IndexMessage.unpack(event.data, self._mission.axes)
-                if self._pilot is not None:
-                    self._pilot.receive(neighbour, message, now)
+                if session.pilot is not None:
+                    session.pilot.receive(neighbour, message, now)
+            elif session.accepts(neighbour, beacon := Beacon.unpack(event.data, self._mission.axes), now):
+                if self._orders.hear(*beacon.order, neighbour):
+                    self._obey()
+                session.hear(neighbour, beacon, now)
         except MalformedError as error:
             self._log.counts["dropped"] += 1
             count = self._log.counts["dropped"]
             self._log.mention(now, "dropped", f"dropped a message of {neighbour} ({count} so far): {error}")
 
-    def _on_beacon(self, neighbour: str, beacon: Beacon) -> None:
-        now, muster = self._now, self._muster
-        if beacon.fingerprint == self._fingerprint and not muster.roll.is_sound(beacon.round, beacon.tally):
-            raise MalformedError("it names a robot, edge or formation that the mission does not have")
-        if not self._peers.take(neighbour, beacon, now):
-            return
-        mode = self._orders.mode
-        self._orders.hear(*beacon.order)
-        if self._orders.mode is not mode:
-            self._stop_reason = f"a stop passed on by {neighbour}"
-            self._obey()
-        if beacon.round > muster.round and self._pilot is not None:
-            self._held_because = f"{neighbour} called for a new start"
-            self._land()
-            self._log.say("info", "halt", f"holding: {self._held_because}")
-        if reason := muster.hear(beacon, now):
-            self._call("round", reason)
-        self._take_off()
-        pilot = self._pilot
-        if pilot is not None and beacon.plan == muster.plan:
-            if not pilot.leg.keep_time(beacon.clock, now):
-                pilot.trouble = ("clock", f"{neighbour}'s time has jumped ahead")
-            elif beacon.latest is not None:
-                pilot.receive(neighbour, beacon.latest, now)
-
     def _on_steer(self, steer: events.Steer) -> None:
         now, velocity = self._now, complex(steer.x, steer.y if self._mission.axes == 2 else 0.0)
-        if not isfinite(velocity):
+        if not abs(velocity.real) + abs(velocity.imag) < 1e6:
             self._log.mention(now, "steering", "ignored a velocity on `/fleet/cmd_vel` that is not finite")
             return
         if steer.turn:
             self._log.mention(
                 now, "steering", "the fleet does not turn: only the linear velocity is followed"
             )
-        self._steering = (now, velocity)
-        if self._pilot is not None:
-            self._pilot.steer(velocity, now)
+        self._session.steering = (now, velocity)
+        if self._session.pilot is not None:
+            self._session.pilot.steer(velocity, now)
             if velocity:
                 self._power.need_by(now, now)
 
     def _on_order(self, text: str) -> None:
+        session = self._session
         verb, _, argument = text.strip().partition(" ")
-        verb, refusal = verb.lower(), ""
-        if verb == "stop":
-            self._stop("the operator's stop")
-        elif verb == "reset":
-            self._orders.give(Mode.IDLE)
+        mode = {"start": Mode.RUN, "reset": Mode.IDLE, "stop": Mode.STOP}.get(verb.lower())
+        if mode is not None:
+            refusal = self._orders.give(mode, f"the operator's {verb.lower()}")
             self._obey()
-        elif verb == "start":
-            refusal = "" if self._orders.give(Mode.RUN) else "a stop is latched: `stcq fleet reset` lifts it"
-            self._peers.speak_by(self._now)
-        elif verb == "shape":
-            refusal = self._shapes.request(argument.strip(), self._muster.shape, self._progress())
+        elif verb.lower() == "shape":
+            refusal = session.shapes.request(
+                argument.strip(), session.muster.shape, session.progress(self._now)
+            )
         else:
             refusal = "the orders are start, stop, reset and shape NAME"
         if refusal:
             self._log.mention(self._now, "refused", f"refused {text[:60]!r}: {refusal}")
 
-    def _stop(self, reason: str) -> None:
-        if self._orders.mode is not Mode.STOP:
-            self._stop_reason = reason
-        self._orders.give(Mode.STOP)
-        self._obey()
-
     def _obey(self) -> None:
-        """Act on a change of the operator's order, however it came."""
-        self._peers.speak_by(self._now)
+        """Act on the operator's order, however it came."""
+        self._session.peers.speak_by(self._now)
         if self._orders.mode is Mode.IDLE:
-            self._fence_origin = self._localizer.distance
+            self._fence_origin = self._rig.localizer.distance
         if self._orders.mode is not Mode.RUN:
-            self._halt(
-                "order", self._stop_reason if self._orders.mode is Mode.STOP else "the operator's reset"
-            )
+            self._session.halt(self._now, "order", self._orders.reason)
 
     def _check_health(self) -> str:
-        fault = self._health.fault(self._now)
+        fault = self._rig.health.fault(self._now)
         if fault:
-            self._halt("fault", fault)
+            self._session.halt(self._now, "shutdown" if self._rig.health.fatal else "fault", fault)
         return fault
 
-    def _hindered(self) -> str:
-        if self._pilot is not None:
-            return ""
-        time, steering = self._steering
-        wanted = self._shapes.route.velocity(self._progress()) + steering * (self._now - time < STEER_TIMEOUT)
-        return self._hindrance.reason(wanted, self._now)
-
-    def _progress(self) -> float:
-        return self._pilot.leg.progress(self._now) if self._pilot else self._muster.round.progress / 1e3
-
-    def _halt(self, kind: str, reason: str) -> None:
-        """Stop the fleet, if it counts on this robot."""
-        muster = self._muster
-        if muster.is_member or (muster.entered and muster.plan is None) or kind == "edge":
-            self._call(kind, reason)
-
-    def _call(self, kind: str, reason: str, shape: str | None = None) -> None:
-        progress = self._progress()
-        self._land()
-        self._muster.call(self._now, progress, shape)
-        self._held_because = reason
-        self._log.say(
-            "info" if kind in ("shape", "edge", "order", "shutdown") else "warning",
-            kind,
-            f"holding: {reason}",
-        )
-
-    def _land(self) -> None:
-        if self._pilot is not None:
-            for name in self._pilot.leg.neighbours:
-                self._lookout.tracks[name].follow(None, self._now)
-            self._pilot, self._awaiting_frame = None, False
-            self._power.need_by(self._now, self._now)
-            self._drive(force=True)
-
-    def _take_off(self) -> None:
-        """Begin the leg, if there is a new plan with this robot in it."""
-        now, muster, design = self._now, self._muster, self._muster.design
-        if self._pilot is not None or muster.plan is None or not muster.is_member:
-            return
-        if design is None:
-            self._health.fatal = (
-                "its design for this start differs from the fleet's: run the same release everywhere"
-            )
-            self._halt("mismatch", self._health.fatal)
-            return
-        self._survey.align(now, muster.crew.neighbours(self.name))
-        progress, plan = muster.round.progress / 1e3, muster.plan.identity
-        leg = Leg(
-            self._mission,
-            self.name,
-            plan,
-            muster.crew,
-            design,
-            muster.shape,
-            start=muster.start,
-            progress=progress,
-            origin=self._localizer.centre,
-        )
-        for name in leg.neighbours:
-            self._lookout.tracks[name].follow(leg.path(name), now)
-        self._guard.reset()
-        peak = design.gain * SCALE**muster.tally.pull
-        parts = (self._eye, self._lookout, self._localizer, self._guard, self._log, self._out)
-        self._pilot = Pilot(self._mission, leg, peak, *parts)
-        self._log.counts["starts"] += 1
-        self._out.append(leg.record(now))
-
     def _conclude(self) -> None:
-        """What follows from any event: the end of a leg, the start of one, the timer and the beacon."""
-        now, pilot = self._now, self._pilot
-        if pilot is not None and pilot.trouble is not None:
-            kind, reason = pilot.trouble
-            steered = bool(pilot.leg.common_velocity(now))
-            if kind == "blocked" and self._hindrance.blocked(self._localizer.centre, steered, now):
-                kind, reason = "deadlock", f"deadlock: {reason}, start after start"
-            pilot.doubt(reason)
-            self._halt(kind, reason)
-        if self._pilot is None:
-            self._muster.decide(now)
-            self._take_off()
-        wake = None if self._pilot is None or self._awaiting_frame else self._pilot.leg.due - self._shift
+        """What follows from any event."""
+        now, session = self._now, self._session
+        session.settle(now)
+        pilot = session.pilot
+        if pilot is None:
+            self._awaiting_frame = False
+            if self._command is not STAND:
+                self._drive()
+        wake = None if pilot is None or self._awaiting_frame else pilot.leg.due - self._shift
         if wake != self._wake:
             self._wake = wake
             self._out.append(WakeAt(wake))
-        if now >= self._deaf_until and self._peers.is_turn(now):
-            self._out.append(self._beacon())
+        if now >= self._deaf_until and session.peers.is_turn(now):
+            self._out.append(session.beacon(now))
 
     def _drive(self, force: bool = False) -> None:
-        now, pilot = self._now, self._pilot
-        command: Drive = STAND if pilot is None or pilot.trouble else pilot.command(now)
-        if pilot is not None and pilot.trouble:
-            command = STAND
-        moving = command != STAND
-        if moving:
-            self._stirred = now
-        if command != self._command or (now - self._commanded >= _REPEAT if moving else force):
+        """Send the command if it has changed or needs repeating. A zero is only repeated by `force`."""
+        now, pilot = self._now, self._session.pilot
+        command = STAND if pilot is None else pilot.command(now)
+        if command == STAND:
+            command, repeat = STAND, force
+        else:
+            self._stirred, repeat = now, now - self._commanded >= _REPEAT
+        if repeat or command != self._command:
             self._command, self._commanded = command, now
             self._out.append(command)
 
-    def _beacon(self) -> SendBeacon:
-        now, muster, pilot = self._now, self._muster, self._pilot
-        self._counter += 1
-        settled = (
-            pilot is not None and now > pilot.leg.start and len(muster.crew.edges) == len(self._mission.edges)
-        )
-        view = {} if settled else self._survey.view(now)
-        beacon = Beacon(
-            self._boot,
-            self._counter % 2**32,
-            self._fingerprint,
-            not self._health.fault(now),
-            self._peers.is_asking(now),
-            (self._orders.serial, self._orders.mode),
-            muster.round,
-            muster.tally,
-            muster.plan,
-            now - (pilot.leg.start if pilot else muster.start) if muster.plan else 0.0,
-            pilot.leg.latest if pilot else None,
-            {muster.roll.numbers[name]: at for name, at in view.items()},
-        )
-        return SendBeacon(beacon.pack())
-
     def _state(self) -> tuple[State, str]:
-        now, muster = self._now, self._muster
+        session = self._session
         if self._orders.mode is Mode.STOP:
-            return "stopped", f"{self._stop_reason}; `stcq fleet reset` lifts it"
-        if self._pilot is not None:
-            absent = [name for name in self._mission.names if name not in muster.crew.members]
-            return "running", f"without {', '.join(absent)}" if absent else ""
-        reason = self._health.fault(now) or self._hindrance.last_reason or muster.explain(now)
-        if self._orders.mode is Mode.IDLE:
-            ready = reason == "agreeing on a start"
-            return "idle", "ready for `stcq fleet start`" if ready else reason
-        if self._survey.at_start:
-            return "waiting", reason
-        return "holding", f"{reason} (since: {self._held_because})" if self._held_because else reason
-
-    def _report(self) -> None:
-        """Say what the robot is doing when that has changed, but let a passing wait pass in silence."""
-        state = self._state()
-        if state != self._said and (state[0] != self._said[0] or self._now - self._said_at >= 2.0):
-            self._said, self._said_at = state, self._now
-            self._log.say(
-                "error" if state[0] == "stopped" else "info", state[0], ": ".join(filter(None, state))
+            return "stopped", f"{self._orders.reason}; `stcq fleet reset` lifts it"
+        if session.pilot is not None:
+            members = session.muster.crew.members
+            whole = len(members) == len(self._mission.names)
+            return (
+                "running",
+                "" if whole else f"without {', '.join(n for n in self._mission.names if n not in members)}",
             )
+        if self._orders.mode is Mode.IDLE:
+            reason = self._rig.health.fault(self._now) or session.muster.explain(self._now)
+            return "idle", reason or "ready for `stcq fleet start`"
+        return "waiting" if session.survey.at_start else "holding", session.obstacle(
+            self._now
+        ) or "agreeing on a start"

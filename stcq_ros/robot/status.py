@@ -31,6 +31,7 @@ class Log:
     def __init__(self, out: list[Action]) -> None:
         self._out = out
         self._said: dict[str, float] = {}
+        self._reported = (-inf, "", "")
         self.counts = dict.fromkeys(COUNTERS, 0)
 
     def say(self, level: Level, kind: str, text: str) -> None:
@@ -42,3 +43,12 @@ class Log:
         if now - self._said.get(kind, -inf) >= 5.0:
             self._said[kind] = now
             self.say("warning", kind, text)
+
+    def report(self, now: float, state: State, reason: str) -> None:
+        """Say a new state at once, and a new reason for the same state at most every two seconds."""
+        then, old_state, old_reason = self._reported
+        if state != old_state or (reason != old_reason and now - then >= 2.0):
+            self._reported = (now, state, reason)
+            self.say(
+                "error" if state == "stopped" else "info", state, f"{state}: {reason}" if reason else state
+            )

@@ -1,5 +1,6 @@
 """Which edges can be used: those whose two robots see each other alike."""
 
+from cmath import phase
 from collections.abc import Collection
 from math import inf
 
@@ -11,6 +12,7 @@ from .peers import Peers
 
 _SETTLING = 0.3  # s that a base takes to come to rest
 _CONFIRMED_FOR = 0.7  # s
+_DISPUTE = 4.5  # s; longer than any sampling interval, so that both robots have looked again
 
 
 class Survey:
@@ -29,11 +31,18 @@ class Survey:
         self.oriented = True  # it knows the shared heading
         self._confirmed = dict.fromkeys(lookout.neighbours, -inf)
         self._since = -inf
+        self._put_down = 0.0  # how far it had been turned when its heading was last taken from the mission
+        self._undisputed: dict[str, float] = {}
+        self._twists: dict[str, float] = {}
+        platform, sensor = mission.platform, mission.platform.sensor
+        self._blur = sensor.deviation(0.5) / 0.5 if sensor.kind == "poses" else sensor.resolution / 3.0
+        self._usual_twist = 2.0 * platform.heading_error + 3.0 * self._blur + 0.01
 
     def restart(self, now: float) -> None:
         """A round has begun: only what is seen from rest counts."""
         self._since = now + _SETTLING
         self._confirmed = dict.fromkeys(self._confirmed, -inf)
+        self._undisputed, self._twists = {}, {}
 
     def leave_start(self, took_part: bool) -> None:
         """The fleet has moved. If it did so without this agent, the mission says nothing of where it stands."""
@@ -42,9 +51,9 @@ class Survey:
             self._lookout.tracks.clear()
         self.at_start = False
 
-    def view(self, now: float) -> dict[str, complex]:
+    def view(self, now: float, running: Collection[str] = ()) -> dict[str, complex]:
         """What to tell the neighbours."""
-        return self._lookout.view(now, self._since) if self.oriented else {}
+        return self._lookout.view(now, self._since, running) if self.oriented else {}
 
     def unconfirmed_for(self, neighbour: str, now: float) -> float:
         """How long ago the edge to this neighbour was last good."""
@@ -74,6 +83,10 @@ class Survey:
         lookout, finder, peers = self._lookout, self._finder, self._peers
         if not lookout.has_news or now < self._since:
             return
+        if self.at_start and self._localizer.turned > self._put_down:
+            # Until the first start, the robot faces as the mission says, however it has been handled.
+            self._put_down = self._localizer.turned
+            lookout.turn(self._mission.robots[self._name].heading - self._localizer.yaw)
         views = peers.views(now)
         standing = [n for n in views if peers.beacons[n].plan is None and not peers.is_overdue(n, now)]
         lookout.look(now, "search", set(lookout.neighbours).difference(standing, running))
@@ -82,16 +95,21 @@ class Survey:
             self.oriented = finder.by_turning(views)
         elif self.at_start:
             finder.by_starts(trusted)
-            finder.by_hints(views, trusted)
+            finder.by_hints(now, views, trusted)
         else:
-            for name in self._disputed(now, views) - trusted:
+            disputed, waited = self._disputed(now, views) - trusted, now - self._since
+            for name in disputed:
                 if trusted and lookout.tracks[name].hits > 8:
                     lookout.disown(name)  # a track that was followed has not helped: try the neighbour's word
-            if not trusted and now - self._since > 0.5:
+            if not running:
+                finder.drop_impostors(now, views, trusted)
+            if not trusted and waited > 0.5:
                 finder.by_shift(now, views)
-                if now - self._since > 6.0:
-                    finder.by_turning(views)
-            finder.by_hints(views, trusted)
+            # One witness may be the robot whose heading is wrong, so that one gets the first try.
+            witnesses = sum(self._name in view for view in views.values())
+            if not running and 2 * len(trusted) < witnesses and waited > (1.0 if witnesses > 1 else 8.0):
+                finder.by_turning(views)
+            finder.by_hints(now, views, trusted)
             offsets = self._mission.offsets(self._name, shape) if shape else {}
             finder.by_search(now, views, trusted, {name: -in_plane(at) for name, at in offsets.items()})
 
@@ -112,11 +130,39 @@ class Survey:
         ]
         return errors if self._mission.axes == 2 else [complex(error.real) for error in errors]
 
+    def audit(self, neighbour: str, now: float, running: Collection[str], resting: bool) -> str:
+        """During a leg, compare views on a fresh beacon. Return a reason if they have differed for too long."""
+        mine = self.view(now, (neighbour,)).get(neighbour)
+        theirs = self._peers.seen_from(neighbour)
+        if mine is None or theirs is None:
+            return ""
+        slack = 0.0 if resting else 2.0 * self._mission.platform.base.tracking_error + 0.1 * abs(mine)
+        self._twists[neighbour] = phase(-theirs * mine.conjugate()) if resting else 0.0
+        twists = [self._twists.get(name, 0.0) for name in running]
+        if self._lookout.agrees(neighbour, mine, theirs, slack) and not self._own_twist(twists):
+            self._undisputed[neighbour] = now
+        elif now - self._undisputed.setdefault(neighbour, now) > _DISPUTE:
+            return f"this robot and {neighbour} no longer see each other alike"
+        return ""
+
     def align(self, now: float, neighbours: Collection[str]) -> None:
-        """Just before a start, bring this robot's heading closer to those of these neighbours."""
-        views = self._peers.views(now)
-        theirs = {name: views[name][self._name] for name in neighbours if self._name in views.get(name, {})}
-        self._lookout.align(now, theirs)
+        """Just before a start, bring this robot's heading half-way to its neighbours', who do likewise."""
+        error, mine = self._mission.platform.heading_error, self.view(now)
+        pairs = [(mine.get(name), self._peers.seen_from(name)) for name in neighbours]
+        products = [-theirs * at.conjugate() for at, theirs in pairs if at and theirs]
+        twists, weights = [phase(product) for product in products], [abs(product) for product in products]
+        if len(twists) > 1 and (twist := self._own_twist(twists)):
+            self._lookout.turn(twist)  # all disagree with this robot, so it goes all the way
+        elif twists and error:
+            # A neighbour that is far off goes all the way itself, and must not drag this robot along.
+            limit = self._usual_twist if len(twists) > 1 else inf
+            total = sum(w * max(-limit, min(limit, twist)) for w, twist in zip(weights, twists, strict=True))
+            self._lookout.turn(0.5 * total / sum(weights) / (1.0 + (self._blur / error) ** 2))
+
+    def _own_twist(self, twists: list[float]) -> float:
+        """The angle by which all neighbours' headings differ from this robot's, if that is more than usual."""
+        alike = min(twists) > self._usual_twist or max(twists) < -self._usual_twist
+        return sum(twists) / len(twists) if alike else 0.0
 
     def _disputed(self, now: float, views: dict[str, dict[str, complex]]) -> set[str]:
         mine = self.view(now)
