@@ -8,7 +8,7 @@ from functools import lru_cache
 from ..design.build import MAX_ROBOTS
 from ..design.graph import Graph
 from ..design.problem import Pins, Problem
-from ..design.rounding import up
+from ..design.rounding import nearest, up
 from ..errors import InputError
 from .disturbance import dead_band_of, disturbance_of, expected_pull, gain_limit, interval_limits
 from .model import Mission, PerRobot, in_plane
@@ -60,7 +60,12 @@ def restart_problem(mission: Mission, members: Names, graph: Graph, spread: floa
     ]
     problem = _problem(mission, members, graph, lengths, pull)
     bound = max(graph.reach * (spread + problem.disturbance.edge_noise), mission.tolerance)
-    return replace(problem, initial_bound=up(bound))
+    band = problem.dead_band
+    if mission.protocol.dead_band is None and band:
+        # A weaker graph leaves a larger error for the same band. Half of it still stops a fleet from walking.
+        weakening = nearest(graph.lambda2 / graph_of(mission.names, mission.edges).lambda2, 6)
+        band = nearest(band * min(1.0, max(0.5, weakening)))
+    return replace(problem, initial_bound=up(bound), dead_band=band)
 
 
 def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float], pull: float) -> Problem:
