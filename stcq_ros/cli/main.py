@@ -12,7 +12,6 @@ from ..errors import InputError, RunError
 # Each names a module of this package with `configure(parser)` and `main(arguments) -> int`. Only the one
 # that is asked for is imported, so that `stcq fleet stop` does not wait for SciPy.
 COMMANDS = {
-    "init": "write a first mission for a number of robots, a shape and a platform",
     "design": "choose and certify the protocol's parameters",
     "simulate": "simulate a mission without ROS",
     "run": "run a mission on ROS processes in the built-in world",
