@@ -18,7 +18,14 @@ _TURNING_TIME = 1.0  # s that a differential base needs to face a new input
 def measurement_error(platform: Platform, distance: float) -> float:
     """A bound on the error in a neighbour's reference point: noise to three deviations, and every bias."""
     along, across = sensor_errors(platform, distance)
-    return math.hypot(3.0 * along, across) + platform.heading_error * distance + platform.base.tracking_error
+    # A robot at rest measures from its body, which may be a little off its own reference point.
+    resting = 0.0 if platform.is_ideal else platform.base.resting_error
+    return (
+        math.hypot(3.0 * along, across)
+        + platform.heading_error * distance
+        + platform.base.tracking_error
+        + resting
+    )
 
 
 def disturbance_of(platform: Platform, graph: Graph, lengths: Sequence[float], axes: int) -> Disturbance:

@@ -30,7 +30,7 @@ _TURTLEBOT3 = Base(
     lag=0.08,
     command_step=0.01,
     odometry_drift=0.02,
-    tracking_error=0.05,
+    tracking_error=0.1,
 )
 
 _BY_HAND = math.radians(2.0)

@@ -9,8 +9,8 @@ import numpy as np
 from .geometry import Array, within
 from .platform import TURN, Platform
 
-RAYS_NEEDED = {"scan": 2, "cloud": 1, "ranges": 1}
-"""How many rays wide a neighbour must be, by the sensor's kind."""
+RAYS_NEEDED = {"scan": 2, "cloud": 1, "ranges": 0.25}
+"""How many rays wide a neighbour must be, by the sensor's kind. A ring's cone answers to whatever touches it."""
 
 _ROUNDING = 1e-3  # of angles, which a file gives to a few digits
 

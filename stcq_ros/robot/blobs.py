@@ -73,7 +73,15 @@ def _linked(returns: Returns, platform: Platform, skip: int) -> NDArray[np.bool_
     if sensor.kind == "scan":
         depth += 2.0 * nearer * gap  # a wall seen at a slant
     widest = (3.5 if sensor.kind == "scan" else 1.7) * returns.resolution  # a scan's rays drop out
-    return np.asarray((gap < widest) & (np.abs(others - ranges) < depth))
+    return np.asarray((gap < widest + _wedge(platform, nearer)) & (np.abs(others - ranges) < depth))
+
+
+def _wedge(platform: Platform, distance: Any) -> Any:
+    """The angle, seen from the mount, of the blind wedge between two units that sit on a ring around it."""
+    sensor = platform.sensor
+    if sensor.kind == "ranges" or not sensor.ring_radius:
+        return 0.0
+    return TURN / sensor.count * sensor.ring_radius / distance
 
 
 def _fit(returns: Returns, rays: NDArray[np.intp], platform: Platform) -> Blob | None:
@@ -98,7 +106,7 @@ def _fit(returns: Returns, rays: NDArray[np.intp], platform: Platform) -> Blob |
     bearing = float(bearings[first]) + extent / 2.0
     if cones:
         distance = float(ranges.min()) + radius
-        across, along = 0.25 * resolution * distance, sensor.deviation(surface)
+        across, along = 0.25 * (resolution + _wedge(platform, surface)) * distance, sensor.deviation(surface)
     else:
         angles = bearings[rays] - bearing
         depths = np.sqrt(np.maximum(radius**2 - (ranges * np.sin(angles)) ** 2, 0.0))

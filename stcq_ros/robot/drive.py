@@ -61,7 +61,7 @@ class Driver:
         """
         lever, speed = self._lever, abs(wanted)
         leading = copysign(1.0, lever or wanted.real)
-        if speed > 1.6 * self._gain * abs(lever) and abs(phase(-leading * wanted)) < 1.2:
+        if speed > 1.6 * self._gain * abs(lever) and abs(phase(-leading * wanted)) < 1.5:
             leading = -leading
         arm = max(abs(lever), speed / _TURN_GAIN, 0.01)
         limit = _TURN_SHARE * self._base.max_turn

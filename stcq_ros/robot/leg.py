@@ -14,6 +14,7 @@ from .rounds import Crew
 from .wire import IndexMessage, MalformedError
 
 _CLOCK_SLACK = 0.02  # s; keeps the steps of a simulated clock from pushing the fleet's time ahead
+_CALM = 0.03  # m/s
 _FUTURE = 1.0  # s by which a neighbour's time may be ahead
 
 
@@ -62,6 +63,11 @@ class Leg:
     def is_resting(self) -> bool:
         """Whether neither this robot nor any neighbour has an input."""
         return not self._own.velocity and not any(motion.velocity for motion in self._motions.values())
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether all of their inputs are so small that predictions and tracking add no error to speak of."""
+        return all(abs(motion.velocity) < _CALM for motion in (self._own, *self._motions.values()))
 
     def record(self, now: float) -> Started:
         """This start, for the record."""

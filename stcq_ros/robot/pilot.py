@@ -14,7 +14,8 @@ STEER_SHARE = 0.5  # of the speed limit; the rest is for corrections
 
 _HIDDEN = 3.0  # s for which the prediction may stand in for one neighbour
 _ALONE = 0.7  # s for which it may stand in for all of them
-_STRAYED_FOR = 2.0  # s for which the body may be beyond its tracking error
+_ON_COURSE = 0.04  # m from the reference point
+_STRAYED_FOR = 3.0  # s for which the body may be farther off
 _LATE = 0.1  # s of lateness, beyond what the design allows for, that is put down to measuring it
 
 
@@ -35,7 +36,7 @@ class Pilot:
         self._steered_until = inf
         self._on_course = -inf
         self._deflected = -inf
-        self._stray_limit = 0.07 + 1.2 * mission.platform.base.tracking_error
+        self._stray_limit = max(0.1, mission.platform.base.tracking_error + 0.05)
 
     @property
     def is_searching(self) -> bool:
@@ -123,14 +124,18 @@ class Pilot:
             )
         if self._driver.deflected:
             self._deflected = now
-        if abs(error) <= base.tracking_error + 0.01 or self._on_course == -inf:
+        if abs(error) <= _ON_COURSE or self._on_course == -inf:
             self._on_course = now
-        elif abs(error) <= self._stray_limit and now - self._on_course <= _STRAYED_FOR:
+        if abs(error) > base.tracking_error + 0.01:  # odometry and the command are not of the same instant
             self.doubt(f"the body is {abs(error):.3f} m from its reference point")
-        elif now - self._deflected < 1.0:
-            self.trouble = ("blocked", "the collision guard keeps this robot off its path")
-        else:
-            self.trouble = ("strayed", f"the base is {abs(error):.2f} m from where it was commanded to be")
+        if abs(error) > self._stray_limit or now - self._on_course > _STRAYED_FOR:
+            if now - self._deflected < 1.0:
+                self.trouble = ("blocked", "the collision guard keeps this robot off its path")
+            else:
+                self.trouble = (
+                    "strayed",
+                    f"the base is {abs(error):.2f} m from where it was commanded to be",
+                )
         if self._guard.is_blind:
             self.trouble = ("blind", "the sensor's frames are empty")
         return STAND if self.trouble else self._command

@@ -107,7 +107,7 @@ class Session:
             pilot.trouble = ("clock", f"{neighbour}'s time has jumped ahead")
         elif beacon.latest is not None and neighbour in pilot.leg.neighbours:
             pilot.receive(neighbour, beacon.latest, now)
-            if doubt := self.survey.audit(neighbour, now, pilot.leg.neighbours, pilot.leg.is_resting):
+            if doubt := self.survey.audit(neighbour, now, pilot.leg.neighbours, pilot.leg.is_calm):
                 pilot.trouble = ("disagreement", doubt)
 
     def halt(self, now: float, kind: str, reason: str) -> None:

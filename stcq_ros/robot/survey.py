@@ -130,14 +130,14 @@ class Survey:
         ]
         return errors if self._mission.axes == 2 else [complex(error.real) for error in errors]
 
-    def audit(self, neighbour: str, now: float, running: Collection[str], resting: bool) -> str:
+    def audit(self, neighbour: str, now: float, running: Collection[str], calm: bool) -> str:
         """During a leg, compare views on a fresh beacon. Return a reason if they have differed for too long."""
         mine = self.view(now, (neighbour,)).get(neighbour)
         theirs = self._peers.seen_from(neighbour)
         if mine is None or theirs is None:
             return ""
-        slack = 0.0 if resting else 2.0 * self._mission.platform.base.tracking_error + 0.1 * abs(mine)
-        self._twists[neighbour] = phase(-theirs * mine.conjugate()) if resting else 0.0
+        slack = 0.0 if calm else self._mission.platform.base.tracking_error + 0.1 * abs(mine)
+        self._twists[neighbour] = phase(-theirs * mine.conjugate()) if calm else 0.0
         twists = [self._twists.get(name, 0.0) for name in running]
         if self._lookout.agrees(neighbour, mine, theirs, slack) and not self._own_twist(twists):
             self._undisputed[neighbour] = now

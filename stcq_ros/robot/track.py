@@ -35,7 +35,7 @@ class Track:
         here = self.at(time)
         if self._path is not None:
             # It stopped a moment before or after this robot did, and short of its reference point.
-            self.variance += (0.03 + self._platform.base.tracking_error) ** 2
+            self.variance += (0.04 + self._platform.base.tracking_error / 2.0) ** 2
         self._path = path
         self._anchor = here if path is None else here - path(time)
 
@@ -47,12 +47,14 @@ class Track:
         self.variance += _CREEP**2 * elapsed + (_SLIP * (moved + own_motion)) ** 2
         self.variance += min(unknown_speed * elapsed, 0.1) ** 2
         if moved > 1e-4:
-            self.variance += (self._platform.base.tracking_error / 3.0) ** 2
+            self.variance += (self._platform.base.tracking_error / 4.0) ** 2
         self._aged = (time, here)
 
     def gate(self, blob: Blob) -> float:
         """How far from the prediction a blob may be. It stays short of where another body could stand."""
-        wanted = 0.04 + self._platform.base.tracking_error + 2.5 * sqrt(self.variance + blob.deviation**2)
+        wanted = (
+            0.05 + self._platform.base.tracking_error / 2.0 + 2.5 * sqrt(self.variance + blob.deviation**2)
+        )
         return min(wanted, max(1.7 * self._platform.body.radius, 0.03 + 3.0 * blob.deviation))
 
     def correct(self, blob: Blob) -> None:

@@ -165,7 +165,9 @@ class Beacon:
                 latest,
                 view,
             )
-        except (struct.error, ValueError) as error:
+        except struct.error as error:
+            raise MalformedError(f"{len(data)} bytes are not a whole beacon") from error
+        except ValueError as error:
             raise MalformedError(str(error)) from error
 
 
