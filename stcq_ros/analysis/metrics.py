@@ -36,14 +36,19 @@ def closest_approach(run: Run) -> float | None:
     return _known(np.fmin.reduce(gaps) - 2.0 * run.mission.platform.body.radius)
 
 
-def _run_figures(run: Run) -> dict[str, Any]:
-    course, timeline, basics = run.course, run.timeline, run.outcome.summary()
-    with np.errstate(invalid="ignore", divide="ignore"):
-        shares = (course.member_errors / course.bounds)[course.certified]
+def robot_figures(run: Run) -> dict[str, dict[str, Any]]:
+    """Each robot's samples, frames and trouble."""
     delays = _delays(run)
     samples: dict[str, list[Sample]] = {name: [] for name in run.mission.names}
     for sample in run.samples:
         samples[sample.robot].append(sample)
+    return {name: _robot_figures(run, name, samples[name], delays[name]) for name in run.mission.names}
+
+
+def _run_figures(run: Run) -> dict[str, Any]:
+    course, timeline, basics = run.course, run.timeline, run.outcome.summary()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = (course.member_errors / course.bounds)[course.certified]
     return {
         **{key: basics[key] for key in ("converged", "settling_time", "samples_to_settle", "saturations")},
         "final_error": _known(course.errors[-1]),
@@ -52,9 +57,7 @@ def _run_figures(run: Run) -> dict[str, Any]:
         "error_to_bound": _known(np.fmax.reduce(shares, initial=np.nan)),
         "closest_approach": closest_approach(run),
         "contacts": run.contacts,
-        "robots": {
-            name: _robot_figures(run, name, samples[name], delays[name]) for name in run.mission.names
-        },
+        "robots": robot_figures(run),
         "radio": radio_figures(run),
         "legs": [
             {

@@ -9,9 +9,8 @@ from math import inf
 from statistics import median_low
 
 from ..robot.actions import Note, Started
+from ..robot.trace import STATES
 from .boot import Boot
-
-STATES = ("idle", "waiting", "running", "holding", "stopped")
 
 _LAST_WORDS = 5.0  # s within which all agents of a fleet that is shut down fall silent
 _UNFLUSHED = 1.0  # s of trace that an agent may not have sent when its recording ends

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..robot import topics
+from ..robot.trace import STATES
 from .run import Analysis, Run
-from .timeline import STATES
 
 
 def length(metres: float | None) -> str:

@@ -15,6 +15,9 @@ COMMANDS = {
     "design": "choose and certify the protocol's parameters",
     "simulate": "simulate a mission without ROS",
     "run": "run a mission on ROS processes in the built-in world",
+    "analyze": "judge a recorded run, and write its report",
+    "replay": "run a bag's inputs through the agents' code, and compare the decisions",
+    "export": "write a mission's Gazebo world, and the files for its bridge and for RViz",
 }
 
 

@@ -1,4 +1,4 @@
-"""What `simulate` and `run` share: their options, and how they tell an outcome."""
+"""What the commands that tell of a run share: options, and how they put an outcome."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
@@ -47,6 +47,11 @@ def report_outcome(
     lines += [f"{name.capitalize()}: {path}" for name, path in files.items()]
     emit(arguments, result, "\n".join(lines))
     return 0 if result["converged"] and not outcome.contacts else 1
+
+
+def printable(line: str) -> str:
+    """A line with text from a bag, in which nothing can steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in line)
 
 
 def _seed(text: str) -> int:

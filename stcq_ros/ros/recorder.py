@@ -23,6 +23,10 @@ class RecorderNode(Node):
         if not path or not bag:
             raise InputError("the recorder needs `-p mission:=FILE -p bag:=FOLDER`")
         mission = load_mission(Path(path))
+        if robot and robot not in mission.robots:
+            raise InputError(
+                f"{path} has no robot {robot!r}: set `robot` to one of {', '.join(mission.names)}"
+            )
         self._recording = Recording(self, mission, [robot] if robot else mission.names, Path(bag))
         self.get_logger().info(f"recording to {bag}")
 

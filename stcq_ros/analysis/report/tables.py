@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from math import exp
 from typing import Any
 
+from ...robot.trace import STATES
 from ..run import Analysis, Run
-from ..timeline import STATES
 from ..verdict import length
 from .markup import Html, table, tag
 

@@ -1,0 +1,103 @@
+"""What each recorded sample would have measured with other sensing parameters.
+
+This is open loop: the robot lives through the run as recorded, and a second eye looks over its shoulder.
+"""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+from ...errors import InputError
+from ...mission.model import Mission, in_plane
+from ...mission.platform import Platform
+from ...robot import actions, events
+from ...robot.eye import Eye
+from ...robot.robot import Robot
+from ...robot.sensors import sensor_topics
+from .findings import Remeasured
+
+_WIRING = ("kind", "topic", "count")
+_GATE = 0.15  # m beyond a body's radius within which a return is taken for the same neighbour
+
+
+def sensing_changes(recorded: Mission, changed: Mission) -> dict[str, tuple[Any, Any]]:
+    """The keys of `platform.sensor` and `platform.body` that differ, with the old and the new value."""
+    changes = {}
+    for section in ("sensor", "body"):
+        old, new = getattr(recorded.platform, section), getattr(changed.platform, section)
+        for name in (field.name for field in fields(old)):
+            if getattr(old, name) == getattr(new, name):
+                continue
+            if name in _WIRING:
+                raise InputError(
+                    f"{changed.source}: platform.sensor.{name}: the bag holds the frames of "
+                    f"{getattr(old, name)!r}, and of nothing else. Set it back."
+                )
+            changes[f"{section}.{name}"] = (getattr(old, name), getattr(new, name))
+    if not changes:
+        raise InputError(
+            f"{changed.source}: its platform.sensor and platform.body are those of the bag, and no other key "
+            "can be tried in a replay. Change one of theirs, or leave out --mission."
+        )
+    return changes
+
+
+class Remeasurer:
+    """Moves each recorded measurement by as much as the changed parameters move that neighbour's return."""
+
+    def __init__(self, robot: Robot, mission: Mission, changed: Platform, out: list[Remeasured]) -> None:
+        self.is_looking = False
+        self._robot = robot
+        self._mission = mission
+        self._platforms = (
+            mission.platform,
+            replace(mission.platform, sensor=changed.sensor, body=changed.body),
+        )
+        self._out = out
+        self._localizer: Any = None
+        self._eyes: list[Eye] = []
+        self._looks: list[actions.Action] = []
+
+    def follow(self, time: float, event: events.Event, done: Sequence[actions.Action]) -> None:
+        """Take in what the robot has just been through."""
+        # Only the robot's own localizer knows the frame that its measurements are in.
+        localizer, shift = self._robot._localizer, self._robot._shift
+        if localizer is not self._localizer:
+            parts = len(sensor_topics(self._mission, self._robot.name))
+            self._localizer = localizer
+            self._eyes = [Eye(platform, parts, localizer, self._looks) for platform in self._platforms]
+        if isinstance(event, events.Frame):
+            for eye in self._eyes:
+                eye.take(event, time, shift)
+        for action in done:
+            if isinstance(action, actions.Sampled):
+                self._compare(action, time + shift)
+
+    def _compare(self, sample: actions.Sampled, now: float) -> None:
+        self.is_looking = True
+        before, after = (self._look(eye, now) for eye in self._eyes)
+        self.is_looking = False
+        self._looks.clear()
+        gate = self._mission.platform.body.radius + _GATE
+        for neighbour, relative in sample.relative.items():
+            expected = self._localizer.centre - in_plane(relative)
+            old, new = _nearest(before, expected, gate), _nearest(after, expected, gate)
+            if old is None and neighbour not in sample.missed:
+                continue  # it rested on an earlier frame
+            changed = None
+            if new is not None:
+                moved = in_plane(relative) - (new - (expected if old is None else old))
+                changed = (moved.real, moved.imag)[: len(relative)]
+            self._out.append(
+                Remeasured(self._robot.name, sample.plan, sample.time, neighbour, relative, changed)
+            )
+
+    def _look(self, eye: Eye, now: float) -> list[complex]:
+        identified = self._mission.platform.sensor.kind == "poses"
+        blobs = eye.identified("sample", now).values() if identified else eye.blobs("sample")
+        return [blob.position for blob in blobs]
+
+
+def _nearest(points: Sequence[complex], to: complex, gate: float) -> complex | None:
+    near = [point for point in points if abs(point - to) <= gate]
+    return min(near, key=lambda point: abs(point - to)) if near else None

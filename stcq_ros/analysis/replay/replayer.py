@@ -1,0 +1,183 @@
+"""Streams a bag into one `Rerun` for each boot that it holds."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...design.result import Design
+from ...errors import InputError
+from ...mission.model import Mission
+from ...robot import topics
+from ...robot.robot import Robot
+from ...robot.sensors import sensor_topics
+from ..bag import Bag, decode
+from ..chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
+from .findings import Findings
+from .inputs import Airwaves, Stream
+from .remeasure import Remeasurer, sensing_changes
+from .rerun import Rerun, StuckError
+
+_LAG = 5.0  # s by which a busy recorder may log a frame after the trace that mentions it
+_FIRST_PASS = 0.03  # its share of the work
+
+
+def replay(
+    paths: Sequence[Path], changed: Mission | None = None, progress: Callable[[float], None] | None = None
+) -> tuple[Findings, dict[str, tuple[Any, Any]]]:
+    """Replay every agent in the bags. With a `changed` mission, also remeasure, and say which keys differ."""
+    span = [0.0, _FIRST_PASS]
+    bag = Bag(paths, progress and (lambda share: progress(span[0] + share * span[1])))
+    replayer = _Replayer(bag, changed)
+    span[:] = _FIRST_PASS, 1.0 - _FIRST_PASS
+    return replayer.run(), replayer.changes
+
+
+class _Replayer:
+    def __init__(self, bag: Bag, changed: Mission | None) -> None:
+        self._bag, self._changed = bag, changed
+        self._findings = Findings()
+        self._airwaves = Airwaves()
+        self._streams: dict[str, Stream] = defaultdict(Stream)
+        self._infos: dict[tuple[str, int], Info] = {}
+        self._reruns: dict[tuple[str, int], Rerun | None] = {}  # None once it cannot go on
+        self._late: dict[tuple[str, int], str] = {}  # why not, to be told if that boot ever did anything
+        self._unreadable = Counter[str]()
+        self._traces = robots_with(bag.topics, topics.TRACE)
+        self._read_small_topics()
+        texts = {info.mission_text: info for info in self._infos.values()}
+        self._mission_of = cache(lambda text: mission_of(texts[text]))
+        if not self._infos or not any(bag.counts[topic] for topic in self._traces):
+            needed = topics.TRACE if self._infos else topics.INFO
+            raise InputError(
+                f"the bag holds {bag.messages_read:,} messages, but none on /ROBOT/{needed}, which a replay needs. "
+                "Record every topic of the agents; `stcq analyze` lists what this bag holds."
+            )
+        self.changes = sensing_changes(self._mission_of(list(texts)[-1]), changed) if changed else {}
+
+    def run(self) -> Findings:
+        for info in self._infos.values():
+            mission = self._mission_of(info.mission_text)
+            if info.robot in mission.robots:
+                for topic in (*sensor_topics(mission, info.robot), mission.platform.base.odometry_topic):
+                    self._streams[topics.of(info.robot, topic)] = Stream()
+        sequencer, held = Sequencer(), deque[Chunk]()
+        for record in self._bag.messages([*self._streams, *self._traces]):
+            while held and held[0].logged + _LAG < record.time_ns * 1e-9:
+                self._take(sequencer.push(held.popleft()))
+            if record.topic not in self._traces:
+                self._streams[record.topic].add(record)
+                continue
+            try:
+                held.append(read_chunk(self._traces[record.topic], record))
+            except MALFORMED:
+                self._unreadable[record.topic] += 1
+        for chunk in held:
+            self._take(sequencer.push(chunk))
+        self._take(sequencer.drain())
+        for rerun in filter(None, self._reruns.values()):
+            rerun.finish()
+        self._findings.firsts.sort(key=lambda finding: finding.logged)
+        self._findings.warnings = self._warnings()
+        return self._findings
+
+    def _read_small_topics(self) -> None:
+        infos = robots_with(self._bag.topics, topics.INFO)
+        indices = robots_with(self._bag.topics, topics.INDEX)
+        beacons = robots_with(self._bag.topics, topics.BEACON)
+        for record in self._bag.messages([*infos, *indices, *beacons]):
+            try:
+                if record.topic in infos:
+                    info = read_info(infos[record.topic], record)
+                    self._infos[info.robot, info.boot] = info
+                elif record.topic in indices:
+                    self._airwaves.add(indices[record.topic], tuple(decode(record).data.tolist()))
+                else:
+                    self._airwaves.add(beacons[record.topic], bytes(decode(record).data))
+            except MALFORMED:
+                self._unreadable[record.topic] += 1
+
+    def _take(self, chunks: Iterable[Chunk]) -> None:
+        for chunk in chunks:
+            key = (chunk.robot, chunk.boot)
+            if key not in self._reruns:
+                self._reruns[key] = self._begin(chunk)
+            rerun = self._reruns[key]
+            if rerun is None:
+                if key in self._late and _has_samples(chunk):
+                    self._findings.gaps.append(self._late.pop(key))
+            elif reason := _advance(rerun, chunk):
+                self._findings.gaps.append(
+                    f"{chunk.robot} cannot be replayed past row {rerun.due:,}: {reason}"
+                )
+                self._reruns[key] = None
+                rerun.finish()
+
+    def _begin(self, chunk: Chunk) -> Rerun | None:
+        key, name = (chunk.robot, chunk.boot), chunk.robot
+        info = self._infos.get(key)
+        if chunk.first:
+            self._late[key] = (
+                f"{name} cannot be replayed: the recording began {chunk.first:,} events after its agent did, and "
+                "its state then is unknown. Start the recorder before the fleet"
+            )
+            return None
+        if info is None:
+            self._late[key] = f"{name} cannot be replayed: its message on {topics.INFO} is not in the bag"
+            return None
+        mission = self._mission_of(info.mission_text)
+        try:
+            known = {field.name for field in fields(Design)}
+            design = Design(**{key: value for key, value in info.design.items() if key in known})
+            robot = Robot(mission, design, name, autostart=info.autostart, boot=info.boot)
+        except MALFORMED as error:
+            self._findings.gaps.append(
+                f"{name} cannot be replayed: its recorded design is unusable ({error})"
+            )
+            return None
+        remeasurer = self._changed and Remeasurer(
+            robot, mission, self._changed.platform, self._findings.remeasured
+        )
+        return Rerun(robot, mission, self._airwaves, self._streams, self._findings, remeasurer)
+
+    def _warnings(self) -> list[str]:
+        warnings = self._bag.warnings + [
+            f"{topic}: {count} of its messages cannot be read" for topic, count in self._unreadable.items()
+        ]
+        missions = (self._mission_of(info.mission_text) for info in self._infos.values())
+        names = dict.fromkeys(name for mission in missions for name in mission.names)
+        if absent := [name for name in names if all(robot != name for robot, _ in self._reruns)]:
+            warnings.append(f"there is no trace of {', '.join(absent)}")
+        if not self._findings.gaps:
+            for sender, count in sorted(Counter(sender for sender, _ in self._airwaves.unclaimed).items()):
+                warnings.append(
+                    f"{topics.of(sender, topics.INDEX)}: no trace mentions {count} of its messages"
+                )
+        if releases := sorted({info.release for info in self._infos.values()} - {__version__}):
+            warnings.append(
+                f"the bag was made by release {', '.join(releases)}; this one, {__version__}, may decide otherwise"
+            )
+        return warnings
+
+
+def _advance(rerun: Rerun, chunk: Chunk) -> str:
+    """Replay a chunk, or say why that cannot be done."""
+    if chunk.first != rerun.due:
+        return f"the next {chunk.first - rerun.due:,} rows of its trace are not in the bag"
+    try:
+        rerun.take(chunk)
+    except StuckError as error:
+        return str(error)
+    except (*MALFORMED, AssertionError) as error:
+        return f"that row makes no sense to this release ({type(error).__name__}: {error})"
+    return ""
+
+
+def _has_samples(chunk: Chunk) -> bool:
+    try:
+        return any(item[0] == "Sampled" for row in chunk.rows for done in row[2:3] for item in done)
+    except MALFORMED:
+        return True
