@@ -10,7 +10,6 @@ from typing import Any
 
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from std_msgs.msg import Empty, Int64MultiArray, String, UInt8MultiArray
 
 from ..errors import InputError
@@ -22,14 +21,14 @@ from ..robot.rotations import yaw_of
 from .diagnostics import Diagnostics
 from .feed import SensorFeed
 from .messages import best_effort, reliable, seconds
-from .spin import parameter, run_node
+from .spin import LeanNode, parameter, run_node
 from .tracer import Tracer
 from .twist import TwistPublisher, kinds_of, usual_kind
 
 _BASE_DISCOVERY = 3.0  # s to wait for a base before guessing its type of twist
 
 
-class AgentNode(Node):
+class AgentNode(LeanNode):
     """Each callback turns a message into an event, and each action becomes a message or moves the timer."""
 
     def __init__(self, **options: Any) -> None:

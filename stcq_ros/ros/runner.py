@@ -6,16 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
-
 from ..errors import RunError
 from ..mission.model import Mission
 from ..sim.outcome import Outcome
 from .isolation import isolate_this_process
 from .processes import simulated_fleet
 from .recording import Recording
-from .spin import interruption, ros_context
+from .spin import LeanNode, Spinner, interruption, ros_context
 from .supervisor import Supervisor
 from .watch import Watch
 
@@ -35,21 +32,14 @@ def run_mission(
         for process in simulated_fleet(mission, str(path), autostart=True, seed=seed, watchdog=False):
             supervisor.start(process)
         with ros_context([]):
-            node = Node("stcq_run", start_parameter_services=False)
+            node = LeanNode("stcq_run", start_parameter_services=False)
             recording = Recording(node, mission, mission.names, out / "bag")
             recording.listeners = watch.listeners
-            executor = SingleThreadedExecutor()
-            executor.add_node(node)
-
-            def spin(seconds: float) -> None:
-                end = time.monotonic() + seconds
-                while (left := end - time.monotonic()) > 0.0:
-                    executor.spin_once(left)
-
+            spinner = Spinner(node)
             start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
             try:
                 while not interrupted.is_set():
-                    spin(0.2)
+                    spinner.spin(0.2)
                     supervisor.check()
                     if referee.first_start is None or watch.time is None:
                         reasons = "; ".join(
@@ -73,9 +63,10 @@ def run_mission(
                 # Go on recording until the agents' last words are in.
                 last_by = time.monotonic() + 5.0
                 while any(child.poll() is None for child in agents) and time.monotonic() < last_by:
-                    spin(0.1)
-                spin(0.2)
+                    spinner.spin(0.1)
+                spinner.spin(0.2)
                 recording.close()
+                spinner.close()
                 node.destroy_node()
     if referee.first_start is None or watch.time is None:
         raise RunError(failure or "interrupted before the fleet started")

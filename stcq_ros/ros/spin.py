@@ -4,8 +4,10 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import Any
 
 import rclpy
@@ -17,13 +19,23 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 
+try:
+    from rclpy import event_handler as qos_events
+except ImportError:  # Humble
+    from rclpy import qos_event as qos_events
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 @contextmanager
 def ros_context(arguments: list[str] | None = None) -> Iterator[None]:
     """ROS without its own signal handlers, which would end the context before a last stop could be sent."""
-    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(
+            f"ROS does not start: {error}. Parameters go after `--ros-args`, each as `-p NAME:=VALUE`."
+        ) from error
     try:
         yield
     finally:
@@ -55,27 +67,86 @@ def interruption() -> Iterator[threading.Event]:
         os.close(writer)
 
 
+class LeanNode(Node):
+    """A node without the QoS event handlers that rclpy adds to every publisher and subscription.
+
+    The executor rebuilds its wait set in Python for each message, and they would be two thirds of it. They only
+    warn of a mismatch, which `stcq doctor` reports too.
+    """
+
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        """As `Node.create_publisher`."""
+        events = qos_events.PublisherEventCallbacks(use_default_callbacks=False)
+        return super().create_publisher(*arguments, **{"event_callbacks": events, **options})
+
+    def create_subscription(self, *arguments: Any, **options: Any) -> Any:
+        """As `Node.create_subscription`."""
+        events = qos_events.SubscriptionEventCallbacks(use_default_callbacks=False)
+        return super().create_subscription(*arguments, **{"event_callbacks": events, **options})
+
+
+class Spinner:
+    """Runs a node's callbacks.
+
+    Not on rclpy's cheaper `EventsExecutor`: in 9.1.2, waking that from another thread can deadlock the process.
+    """
+
+    def __init__(self, node: Node) -> None:
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._ended = False
+        # On a paused simulated clock nothing else would make `spin_once` return.
+        self._alarm = node.create_guard_condition(lambda: None)
+        self._executor.add_node(node)
+
+    def spin(self, seconds: float | None = None) -> None:
+        """Spin for about this long, or until `end`."""
+        end = inf if seconds is None else time.monotonic() + seconds
+        while not self._ended and time.monotonic() < end:
+            # With a time-out that changes, rclpy starts afresh at its first subscription and starves the last.
+            self._executor.spin_once(None if seconds is None else 0.05)
+
+    def end(self) -> None:
+        """Make `spin` return. Any thread may call this."""
+        self._ended = True
+        self._alarm.trigger()
+
+    def close(self) -> None:
+        """Let go of the node."""
+        self._executor.shutdown()
+
+
 def run_node(create: Callable[[], Any]) -> int:
     """Spin a node until a signal or an exception, then let it `close`. Return the exit status."""
-    with interruption() as interrupted, ros_context():
-        try:
-            node = create()
-        except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
-            return 2
-        executor = SingleThreadedExecutor()
-        executor.add_node(node)
-        # On a paused simulated clock nothing else would make `spin_once` return.
-        ended: list[bool] = []
-        alarm = node.create_guard_condition(lambda: ended.append(True))
-        threading.Thread(target=lambda: interrupted.wait() and alarm.trigger(), daemon=True).start()
-        try:
-            while not ended:
-                executor.spin_once()
-        finally:
-            node.close()
-            node.destroy_node()
+    try:
+        with interruption() as interrupted, ros_context():
+            _spin(_created(create), interrupted)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
     return 0
+
+
+def _created(create: Callable[[], Any]) -> Any:
+    try:
+        return create()
+    except InvalidParameterTypeException as error:  # of one that rclpy declares itself
+        raise InputError(f"{error}: give it as true or false") from error
+
+
+def _spin(node: Any, interrupted: threading.Event) -> None:
+    spinner = Spinner(node)
+
+    def await_signal() -> None:
+        interrupted.wait()
+        spinner.end()
+
+    threading.Thread(target=await_signal, daemon=True).start()
+    try:
+        spinner.spin()
+    finally:
+        node.close()
+        spinner.close()
+        node.destroy_node()
 
 
 def parameter(node: Node, name: str, default: Any, description: str) -> Any:

@@ -5,14 +5,14 @@ import time
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
 
+from ..errors import InputError
 from .messages import best_effort
-from .spin import parameter, run_node
+from .spin import LeanNode, parameter, run_node
 from .twist import TWISTS, TwistPublisher, kinds_of, twist_of
 
 
-class WatchdogNode(Node):
+class WatchdogNode(LeanNode):
     """An agent repeats a command to move about ten times a second. If that ends without a zero, this sends one.
 
     It keeps wall time: a paused simulation then only earns a harmless stop.
@@ -20,10 +20,14 @@ class WatchdogNode(Node):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("stcq_watchdog", start_parameter_services=False, **options)
-        self._topic = self.resolve_topic_name(
-            parameter(self, "topic", "cmd_vel", "The base's command topic.")
-        )
+        topic = parameter(self, "topic", "cmd_vel", "The base's command topic.")
         timeout = parameter(self, "timeout", 0.45, "Seconds without a command before the base is stopped.")
+        if not 0.25 <= timeout <= 60.0:
+            raise InputError("the parameter `timeout` must be from 0.25 to 60 s: a command comes every 0.2 s")
+        try:
+            self._topic = self.resolve_topic_name(topic)
+        except RuntimeError as error:
+            raise InputError(f"the parameter `topic` must be a topic's name, such as cmd_vel, not {topic!r}") from error
         self._stopper = TwistPublisher(self, self._topic, "")
         self._subscription: Any = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)

@@ -8,7 +8,6 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from ..errors import InputError
@@ -21,7 +20,7 @@ from ..sim.world import World
 from .diagnostics import Diagnostics
 from .feed import ACTIVATE, standby_services
 from .messages import best_effort, fill, header, message_class, reliable
-from .spin import parameter, run_node
+from .spin import LeanNode, parameter, run_node
 from .twist import TWISTS, twist_of, usual_kind
 
 CLOCK_STEP = 0.02
@@ -30,7 +29,7 @@ CLOCK_STEP = 0.02
 _TRUTH_PERIOD = 0.1
 
 
-class WorldNode(Node):
+class WorldNode(LeanNode):
     """Steps a `World` in real time, or on a clock of its own that it publishes."""
 
     def __init__(self, **options: Any) -> None:
