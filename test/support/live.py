@@ -1,0 +1,188 @@
+"""A fleet of real agent processes on real DDS, in a built-in world that the caller can look into and disturb."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from stcq_ros.mission.load import load_mission
+from stcq_ros.ros.availability import has_ros
+from stcq_ros.ros.isolation import claim_domain, isolated
+from stcq_ros.ros.processes import on_board
+from stcq_ros.ros.supervisor import Supervisor
+from stcq_ros.sim.outcome import formation_error
+
+ROOT = Path(__file__).parents[2]
+LIVE = [pytest.mark.xdist_group("live"), pytest.mark.skipif(not has_ros(), reason="needs rclpy")]
+"""The `pytestmark` of a live test file: one such test runs at a time."""
+
+PATIENCE = 90.0  # s: only a failure waits this long
+
+
+def write_mission(folder, name="mission.yaml", *, robots=2, apart=1.0, gap=0.6, **keys):
+    """A mission for a chain of robots that start `apart` and belong `gap` apart, the third round a corner."""
+    places = dict(list({"a": (0, 0), "b": (1, 0), "c": (1, 1)}.items())[:robots])
+    entries = {
+        robot: {"start": [apart * x, apart * y], "slot": [gap * x, gap * y]}
+        for robot, (x, y) in places.items()
+    }
+    path = folder / name
+    path.write_text(yaml.safe_dump({"robots": entries, "edges": [["a", "b"], ["b", "c"]][: robots - 1], **keys}))
+    return path
+
+
+def wait_for(condition, patience=PATIENCE, explain=lambda: ""):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + patience
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited {patience:g} s in vain\n{explain()}"
+        time.sleep(0.02)
+    return value
+
+
+def start_stcq(*words):
+    """Start the command, with its output piped."""
+    return subprocess.Popen(
+        [sys.executable, "-m", "stcq_ros", *map(str, words)],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def stcq(*words, patience=2 * PATIENCE):
+    """Run the command to its end."""
+    with start_stcq(*words) as child:
+        try:
+            out, err = child.communicate(timeout=patience)
+        finally:
+            child.kill()
+    return subprocess.CompletedProcess(words, child.returncode, out, err)
+
+
+class Domain(ExitStack):
+    """Within this context, this process and its children are on loopback, in a DDS domain of their own."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.folder = folder
+
+    def __enter__(self):
+        super().__enter__()
+        outside = dict(os.environ)
+        self.callback(_set_environment, outside)
+        _set_environment(isolated(outside, claim_domain()) | {"ROS_LOG_DIR": str(self.folder / "ros")})
+        self.supervisor = self.enter_context(Supervisor(self.folder))
+        return self
+
+    def spin(self, create):
+        """Make a node with `create(context=...)`, and spin it in a thread until the context ends."""
+        from stcq_ros.ros.background import Background
+
+        return self.enter_context(Background(create)).node
+
+    def log(self, label):
+        """What a process has written so far."""
+        return self.supervisor.log_of(label).read_text()
+
+
+class LiveFleet(Domain):
+    """The world runs in this process, and each agent in its own."""
+
+    def __init__(self, path, *, seed=0, world=None, sim_time=False):
+        """`world` is the mission that the world follows, where the hardware is not what `path` says."""
+        super().__init__(path.parent / "logs")
+        self.path, self.mission, self._sim_time = path, load_mission(path), sim_time
+        self._parameters = {"mission": str(world or path), "seed": seed, "publish_clock": sim_time}
+        self.statuses = {}  # by robot: `message`, and the keys of its last diagnostic status
+
+    def __enter__(self):
+        from rclpy.parameter import Parameter
+
+        from stcq_ros.ros.world import WorldNode
+
+        super().__enter__()
+        overrides = [Parameter(name, value=value) for name, value in self._parameters.items()]
+        self.node = self.spin(lambda **options: WorldNode(parameter_overrides=overrides, **options))
+        self.world = self.node.world
+        self.callback(self.supervisor.__exit__)  # the agents end before their world does
+        self.follow_statuses()
+        return self
+
+    def follow_statuses(self):
+        """Keep `statuses` up to date."""
+        from diagnostic_msgs.msg import DiagnosticArray
+
+        def take(message):
+            for status in message.status:
+                values = {value.key: value.value for value in status.values}
+                self.statuses[status.hardware_id] = {"message": status.message, **values}
+
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", take, 50)
+
+    def listen(self, kind, topic):
+        """A list to which the messages of a topic are added."""
+        from stcq_ros.ros.messages import best_effort
+
+        heard = []
+        self.node.create_subscription(kind, topic, lambda message: heard.append(message), best_effort(100))
+        return heard
+
+    def start(self, *robots, autostart=True, watchdog=False, path=None, prefix=()):
+        """Start the agents of these robots, or of all."""
+        for robot in robots or self.mission.names:
+            self.statuses.pop(robot, None)
+            options = {"autostart": autostart, "watchdog": watchdog, "sim_time": self._sim_time}
+            for process in on_board(self.mission, str(path or self.path), robot, **options):
+                self.supervisor.start(process, prefix)
+
+    def agent(self, robot):
+        """The process of a robot's agent."""
+        return self.supervisor.children[f"{robot}_agent"]
+
+    def says(self, robot, key="message"):
+        """A robot's last status, or one value of it."""
+        return self.statuses.get(robot, {}).get(key, "")
+
+    def all_say(self, words):
+        """Whether every robot's status holds these words."""
+        return all(words in self.says(robot) for robot in self.mission.names)
+
+    def is_driven(self, robot):
+        """Whether the last command that its base took is not zero."""
+        return any(self.world.bases[robot].command)
+
+    def centres(self):
+        """Where the robots truly are."""
+        return [self.world.bases[robot].centre for robot in self.mission.names]
+
+    def error(self, shape="home"):
+        """The true formation error."""
+        slots = [self.mission.shapes[shape][robot] for robot in self.mission.names]
+        centres = [(at.real, at.imag)[: self.mission.axes] for at in self.centres()]
+        return float(formation_error(np.array(centres), np.array(slots)))
+
+    def is_formed(self, shape="home"):
+        """Whether every robot runs with all the others, within the tolerance."""
+        whole = all(self.says(robot) == "running" for robot in self.mission.names)
+        return whole and self.error(shape) <= self.mission.tolerance
+
+    def until(self, condition, patience=PATIENCE):
+        """Wait for a condition. If it does not come, fail with what the robots have said."""
+        return wait_for(condition, patience, self._story)
+
+    def _story(self):
+        logs = (f"{log.stem}:\n{log.read_text()[-1500:]}" for log in sorted(self.folder.glob("*.log")))
+        return "\n".join((f"error {self.error():.3f} m", str(self.statuses), *logs))
+
+
+def _set_environment(values):
+    os.environ.clear()
+    os.environ.update(values)
