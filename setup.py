@@ -5,7 +5,7 @@ from setuptools import find_packages, setup
 
 NAME = "stcq_ros"
 HERE = Path(__file__).parent
-NODES = ["agent", "recorder", "watchdog", "world"]
+NODES = ["agent", "player", "recorder", "viewer", "watchdog", "world"]
 
 
 def files(pattern):

@@ -5,9 +5,14 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..errors import InputError
 from ..mission.model import Mission
 
 Value = str | bool | int | float
+
+_SIMULATED_PATIENCE = 2.0  # s of wall time: a watchdog then bears a simulation at a tenth of real time
+_LOOPBACK_ROOM = 32  # on loopback, Fast DDS looks for no more processes of a domain than this
+_BESIDE_ROBOTS = 6  # two bridges or the world, the recorder, the viewer, RViz, and the operator
 
 
 @dataclass(frozen=True)
@@ -51,13 +56,37 @@ def on_board(
     }
     processes = [Process("agent", robot, parameters)]
     if watchdog:
-        processes.append(Process("watchdog", robot, {"topic": mission.platform.base.command_topic}))
+        patience = {"timeout": _SIMULATED_PATIENCE} if sim_time else {}
+        processes.append(
+            Process("watchdog", robot, {"topic": mission.platform.base.command_topic, **patience})
+        )
     return processes
 
 
 def recorder(path: str, bag: str, *, robot: str = "", sim_time: bool = False) -> Process:
     """What records a fleet, or one robot of it, into the new folder `bag`."""
     return Process("recorder", robot, {"mission": path, "bag": bag, "robot": robot, "use_sim_time": sim_time})
+
+
+def viewer(path: str, prefix: str = "") -> Process:
+    """What draws a fleet for RViz, from the topics whose names begin with `prefix`."""
+    return Process("viewer", "", {"mission": path, **({"prefix": prefix} if prefix else {})})
+
+
+def player(bag: str, rate: float) -> Process:
+    """What plays a bag where no robot hears it."""
+    return Process("player", "", {"bag": bag, "rate": rate})
+
+
+def has_room_for_watchdogs(mission: Mission) -> bool:
+    """Whether a launch on loopback can hold them. Raises if it cannot even hold the agents."""
+    room = _LOOPBACK_ROOM - _BESIDE_ROBOTS
+    if len(mission.names) > room:
+        raise InputError(
+            f"{mission.source}: a simulation that is launched takes at most {room} robots, because DDS finds no "
+            f"more than {_LOOPBACK_ROOM} processes on loopback. `stcq simulate` takes more."
+        )
+    return 2 * len(mission.names) <= room
 
 
 def simulated_fleet(

@@ -1,0 +1,45 @@
+"""`stcq export`: a mission as a Gazebo world, with the files for its bridge, RViz and the agents."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..mission.designer import design_mission
+from ..mission.load import load_mission
+from ..ros.gazebo.adapt import for_gazebo
+from ..ros.gazebo.export import files_of, write_files
+from ..ros.gazebo.release import RELEASES, usual_release
+from .output import Progress, emit
+from .verdict import _seed
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument("mission", type=Path, help="the mission file")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the files")
+    parser.add_argument(
+        "--gazebo",
+        choices=RELEASES,
+        default=usual_release(os.environ),
+        help="harmonic also serves later releases (default: fortress on ROS Humble, else harmonic)",
+    )
+    parser.add_argument("--seed", type=_seed, default=0, help="of how the robots are put down")
+
+
+def main(arguments: Namespace) -> int:
+    """Write the files, and name them."""
+    mission = for_gazebo(load_mission(arguments.mission))
+    with Progress("designing") as progress:
+        design_mission(mission, progress)  # the agents would refuse what this does
+    files = files_of(mission, RELEASES[arguments.gazebo], arguments.seed)
+    write_files(arguments.out, files)
+    paths = {Path(name).stem: str(arguments.out / name) for name in files}
+    paths["rviz"] = paths.pop("fleet")
+    text = (
+        f"World of {len(mission.names)} robots for Gazebo {arguments.gazebo.capitalize()}: {paths['world']}\n"
+        f"For ros_gz_bridge: {paths['bridge']}\n"
+        f"For RViz: {paths['rviz']}\n"
+        f"The mission for the agents, with the sensor as Gazebo simulates it: {paths['agents']}"
+    )
+    emit(arguments, {"gazebo": arguments.gazebo, **paths}, text)
+    return 0

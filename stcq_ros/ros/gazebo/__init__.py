@@ -1,0 +1,1 @@
+"""A mission as a Gazebo world. Only `actions` needs ROS."""

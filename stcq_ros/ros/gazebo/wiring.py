@@ -1,0 +1,53 @@
+"""The names of the world's topics, and the bridge that joins each to its ROS topic."""
+
+from ...mission.model import Mission
+from ...robot import topics
+from ...robot.sensors import MESSAGE_TYPES, sensor_topics
+from .release import Release
+
+Entry = dict[str, str]
+
+_TWISTS = {"plain": "geometry_msgs/msg/Twist", "stamped": "geometry_msgs/msg/TwistStamped"}
+
+
+def model_topic(robot: str, leaf: str) -> str:
+    """One of a robot's topics in Gazebo. `pose` is fixed by Gazebo; the others follow its pattern."""
+    return f"/model/{robot}/{leaf}"
+
+
+def clock_bridge(release: Release) -> list[Entry]:
+    """The entry for the clock. One way only: bridged both ways, time jumps back."""
+    return [_entry(release, "/clock", "rosgraph_msgs/msg/Clock", "/clock", "Clock")]
+
+
+def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
+    """The entries that give each robot the topics of its hardware, and its ground truth."""
+    sensor, base = mission.platform.sensor, mission.platform.base
+    twist = _TWISTS[release.twist if base.twist == "auto" else base.twist]
+    suffix, frame = ("/points", "PointCloudPacked") if sensor.kind == "cloud" else ("", "LaserScan")
+    entries = []
+    for name in mission.names:
+        rows = [
+            (base.command_topic, twist, "cmd_vel", "Twist"),
+            (base.odometry_topic, "nav_msgs/msg/Odometry", "odometry", "Odometry"),
+            (topics.GROUND_TRUTH, "geometry_msgs/msg/PoseStamped", "pose", "Pose"),
+            *(
+                (topic, MESSAGE_TYPES[sensor.kind], f"lidar_{unit}{suffix}", frame)
+                for unit, topic in enumerate(sensor_topics(mission, name))
+            ),
+        ]
+        entries += [
+            _entry(release, topics.of(name, topic), ros_type, model_topic(name, leaf), gazebo_type)
+            for topic, ros_type, leaf, gazebo_type in rows
+        ]
+    return entries
+
+
+def _entry(release: Release, ros_topic: str, ros_type: str, gazebo_topic: str, gazebo_type: str) -> Entry:
+    return {
+        "ros_topic_name": ros_topic,
+        "ros_type_name": ros_type,
+        "gz_topic_name": gazebo_topic,
+        "gz_type_name": f"{release.messages}.{gazebo_type}",
+        "direction": "ROS_TO_GZ" if gazebo_type == "Twist" else "GZ_TO_ROS",
+    }

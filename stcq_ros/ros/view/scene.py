@@ -1,0 +1,154 @@
+"""The picture of a fleet, as flat figures."""
+
+import json
+from cmath import isfinite, rect
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from ...mission.model import HOME, Mission, in_plane
+from ...protocol.schedule import RangeSchedule
+from ...robot.actions import Sampled, Started
+from ...robot.trace import decode_action
+from .estimate import Estimate
+from .palette import Colour, colours_of
+
+FLASH_TIME = 0.3  # s
+
+_TRAIL_STEP = 0.02  # m
+_TRAIL_POINTS = 300
+_WHITE = (1.0, 1.0, 1.0)
+_SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j)
+_CIRCLE = tuple(rect(1.0, 0.2617994 * step) for step in range(25))
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`size` is a disc's diameter, a line's width or a text's height, m. One with no points is not shown."""
+
+    group: str  # RViz has a check box for each
+    number: int
+    kind: Literal["disc", "path", "lines", "text"]
+    points: tuple[complex, ...]
+    size: float
+    colour: Colour = _WHITE
+    opacity: float = 1.0
+    text: str = ""
+
+
+class Scene:
+    """Takes in what a fleet publishes. With ground truth it draws that, and otherwise what the robots measure."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._radius = max(mission.platform.body.radius, 0.02)
+        self._colours = colours_of(mission.names)
+        self._estimate = Estimate(mission)
+        self._truth: dict[str, tuple[float, complex, float]] = {}
+        self._trails = {name: deque[complex](maxlen=_TRAIL_POINTS) for name in mission.names}
+        self._flashed = dict.fromkeys(mission.names, -inf)
+        self._states: dict[str, str] = {}
+        self._shape = HOME
+        self._members, self._edges = mission.names, mission.edges
+        self._schedules: dict[str, tuple[float, RangeSchedule]] = {}  # each robot's start, on its own clock
+        self._range: float | None = None
+
+    def take_truth(self, robot: str, stamp: float, at: complex, yaw: float) -> None:
+        """A true pose. The first, and one after a reset of the world, begin a new trail."""
+        if isfinite(at + yaw):
+            if robot not in self._truth or stamp < self._truth[robot][0]:
+                self._trails[robot].clear()
+            self._truth[robot] = (stamp, at, yaw)
+
+    def take_index(self, robot: str, now: float) -> None:
+        """The robot has sampled."""
+        self._flashed[robot] = now
+
+    def take_status(self, robot: str, state: str, shape: str) -> None:
+        """From `/diagnostics`, which also tells a viewer that has missed the start."""
+        if robot in self._trails:
+            self._states[robot] = state
+            if state == "running" and shape in self._mission.shapes:
+                self._shape = shape
+
+    def take_trace(self, robot: str, text: str) -> None:
+        """A message of `stcq/trace`. Raises ValueError if it is none."""
+        try:
+            rows = json.loads(text)["rows"]
+            for row in rows:
+                for item in row[2] if len(row) > 2 else ():
+                    if item[0] in ("Started", "Sampled"):
+                        self._take_action(robot, row[0], decode_action(item))
+            if rows and robot in self._schedules:
+                start, schedule = self._schedules[robot]
+                self._range = schedule.at(max(rows[-1][0] - start, 0.0))
+        except (LookupError, TypeError, AttributeError, OverflowError) as error:
+            raise ValueError(f"not a trace of this release ({error!r})") from error
+
+    def figures(self, now: float) -> list[Figure]:
+        """Everything to draw. Each call gives the same groups and numbers."""
+        is_true = len(self._truth) == len(self._trails)
+        positions = (
+            {name: pose[1] for name, pose in self._truth.items()} if is_true else self._estimate.positions()
+        )
+        shape = {name: in_plane(slot) for name, slot in self._mission.shapes[self._shape].items()}
+        shift = sum(positions[name] - shape[name] for name in self._members) / len(self._members)
+        slots = {name: slot + shift for name, slot in shape.items()}
+        error = max(abs(positions[name] - slots[name]) for name in self._members)
+        words = f"error {error:.3f} m " + ("(ground truth)" if is_true else "(as the robots measure it)")
+        if self._range is not None:
+            words += f"\nrange {self._range:.2f} m"
+        top = max(at.imag for at in (*positions.values(), *slots.values())) + self._radius + 0.4
+        middle = sum(slots.values()).real / len(slots)
+        figures = [
+            Figure(
+                "edges",
+                0,
+                "lines",
+                _rounded(positions[n] for edge in self._edges for n in edge),
+                0.006,
+                opacity=0.6,
+            ),
+            Figure("caption", 0, "text", _rounded([complex(middle, top)]), 0.09, text=words),
+        ]
+        for number, name in enumerate(self._mission.names):
+            figures += self._robot(number, name, positions[name], slots[name], now)
+        return figures
+
+    def _take_action(self, robot: str, time: float, action: object) -> None:
+        if isinstance(action, Sampled):
+            self._estimate.take(robot, action)
+        elif isinstance(action, Started):
+            named = {*action.members, *(name for edge in action.edges for name in edge)}
+            if action.shape not in self._mission.shapes or not action.members or named - self._trails.keys():
+                raise ValueError("it is of another mission")
+            self._shape, self._members, self._edges = action.shape, action.members, action.edges
+            floor = action.range_floor
+            schedule = RangeSchedule(action.initial_range - floor, action.decay, floor)
+            self._schedules = {robot: (time - action.clock, schedule)}
+
+    def _robot(self, number: int, name: str, at: complex, slot: complex, now: float) -> Iterator[Figure]:
+        radius, colour, trail = self._radius, self._colours[name], self._trails[name]
+        if not trail or abs(at - trail[-1]) >= _TRAIL_STEP:
+            trail.append(at)
+        nose = [at, at + rect(radius, self._truth[name][2])] if name in self._truth else []
+        state = self._states.get(name, "running")
+        label = name if state == "running" else f"{name}: {state}"
+        flash = [at] if now - self._flashed[name] < FLASH_TIME else []
+        square = [slot + self._range / 2.0 * corner for corner in _SQUARE] if self._range is not None else []
+        yield Figure("robots", number, "disc", _rounded([at]), 2.0 * radius, colour)
+        yield Figure("headings", number, "lines", _rounded(nose), 0.012)
+        yield Figure("names", number, "text", _rounded([at + 1j * (radius + 0.07)]), 0.07, text=label)
+        yield Figure(
+            "slots", number, "path", _rounded(slot + 1.2 * radius * z for z in _CIRCLE), 0.006, colour
+        )
+        yield Figure("trails", number, "path", tuple(trail) if len(trail) > 1 else (), 0.008, colour, 0.7)
+        yield Figure("samples", number, "disc", _rounded(flash), 3.2 * radius, opacity=0.6)
+        yield Figure("range", number, "path", _rounded(square), 0.005, colour, 0.4)
+
+
+def _rounded(points: Iterable[complex]) -> tuple[complex, ...]:
+    """To the millimetre, so that a figure at rest is equal to its last version and need not be sent."""
+    return tuple(complex(round(at.real, 3), round(at.imag, 3)) for at in points)
