@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -50,7 +50,7 @@ class _Scene:
         self._run, self._step = run, step
         mission, course = run.mission, run.course
         figure = Figure(figsize=(8.4, 4.2), dpi=100, constrained_layout=True)
-        self._canvas: Any = FigureCanvasAgg(figure)
+        self._canvas = cast(Any, FigureCanvasAgg(figure))
         grid = figure.add_gridspec(2, 2, width_ratios=(1.15, 1.0))
         floor, errors = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
         samples = figure.add_subplot(grid[1, 1], sharex=errors)

@@ -116,7 +116,8 @@ def _line(panel: Any, times: Array, values: Array, **style: Any) -> None:
 def _error(run: Run) -> Figure:
     figure, (panel,) = stacked(1, 2.9)
     draw_error(panel, run)
-    legend_above(panel, *panel.get_legend_handles_labels(), 3)
+    handles, labels = panel.get_legend_handles_labels()
+    legend_above(panel, handles, labels, 3)
     return figure
 
 
@@ -170,5 +171,6 @@ def _intervals(run: Run) -> Figure:
         label=r"least $\tilde\tau_\mathrm{min}$",
     )
     panel.set(yscale="log", ylabel="time since last sample (s)")
-    legend_above(panel, *panel.get_legend_handles_labels(), 4)
+    handles, labels = panel.get_legend_handles_labels()
+    legend_above(panel, handles, labels, 4)
     return figure

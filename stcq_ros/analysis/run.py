@@ -189,10 +189,11 @@ def _samples(mission: Mission, found: Gathered, boots: Sequence[Boot], timeline:
             taken[boot.robot, one.plan][one.time] = (one.index, one.cause, one.saturations, one.missed)
     samples = []
     for (robot, plan), series in taken.items():
-        before = None
+        before: float | None = None
         for time in sorted(series) if plan in timeline.starts else ():
             index, cause, saturations, missed = series[time]
-            interval, before = None if before is None else time - before, time
+            interval = None if before is None else time - before
+            before = time
             at = timeline.starts[plan] + time
             samples.append(Sample(at, robot, plan, index, cause, interval, saturations, missed))
     return sorted(samples, key=lambda sample: sample.time)

@@ -138,9 +138,9 @@ class _Replayer:
                 f"{name} cannot be replayed: its recorded design is unusable ({error})"
             )
             return None
-        remeasurer = self._changed and Remeasurer(
-            robot, mission, self._changed.platform, self._findings.remeasured
-        )
+        remeasurer = None
+        if self._changed is not None:
+            remeasurer = Remeasurer(robot, mission, self._changed.platform, self._findings.remeasured)
         return Rerun(robot, mission, self._airwaves, self._streams, self._findings, remeasurer)
 
     def _warnings(self) -> list[str]:

@@ -47,7 +47,9 @@ def _moments(run: Run) -> Any:
 
 
 def _plain(values: Any, digits: int = 4) -> Any:
-    return np.where(np.isfinite(values), np.round(values, digits).astype(object), None).tolist()
+    plain = np.round(values, digits).astype(object)
+    plain[~np.isfinite(values)] = None
+    return plain.tolist()
 
 
 def _data(run: Run) -> dict[str, Any]:
