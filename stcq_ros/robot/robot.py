@@ -34,6 +34,7 @@ class Robot:
         self._log = Log(self._out)
         self._power = PowerSwitch(mission.platform.sensor, self._out)
         self._orders = Orders(autostart)
+        self._refusal = ""
         self._now = -inf
         self._shift = 0.0  # added to the outside clock, so that time in here never runs backwards
         self._rewound = self._jumped = self._deaf_until = self._commanded = self._stirred = -inf
@@ -94,9 +95,8 @@ class Robot:
         pilot = self._session.pilot
         frames = {f"{purpose}_frames": count for purpose, count in self._rig.eye.counts.items()}
         certified = pilot is not None and pilot.certified
-        return Status(
-            *self._state(), self._session.muster.shape, certified, self._wake, self._log.counts | frames
-        )
+        shape, counts = self._session.muster.shape, self._log.counts | frames
+        return Status(*self._state(), shape, certified, self._wake, counts, self._refusal)
 
     @property
     def has_frames(self) -> bool:
@@ -195,6 +195,8 @@ class Robot:
             )
         else:
             refusal = "the orders are start, stop, reset and shape NAME"
+        self._refusal = refusal
+        self._log.counts["orders"] += 1
         if refusal:
             self._log.mention(self._now, "refused", f"refused {text[:60]!r}: {refusal}")
 

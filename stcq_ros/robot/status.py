@@ -10,7 +10,7 @@ from .actions import Action, Note
 State = Literal["idle", "waiting", "running", "holding", "stopped"]
 Level = Literal["info", "warning", "error"]
 
-COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indices")
+COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indices", "orders")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +23,7 @@ class Status:
     certified: bool  # no assumption of the certificate has been seen to break since the last start
     next_sample: float | None  # on the robot's clock
     counts: Mapping[str, int]
+    refusal: str = ""  # why the last order was refused, if it was
 
 
 class Log:
