@@ -12,11 +12,14 @@ from ..errors import InputError, RunError
 # Each names a module of this package with `configure(parser)` and `main(arguments) -> int`. Only the one
 # that is asked for is imported, so that `stcq fleet stop` does not wait for SciPy.
 COMMANDS = {
+    "init": "write a first mission for a number of robots, a shape and a platform",
     "design": "choose and certify the protocol's parameters",
     "simulate": "simulate a mission without ROS",
     "run": "run a mission on ROS processes in the built-in world",
     "analyze": "judge a recorded run, and write its report",
     "replay": "run a bag's inputs through the agents' code, and compare the decisions",
+    "doctor": "check a live fleet against its mission, without moving it",
+    "fleet": "start, stop or reset a live fleet, change its shape, or show its status",
     "export": "write a mission's Gazebo world, and the files for its bridge and for RViz",
 }
 

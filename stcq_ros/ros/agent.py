@@ -17,10 +17,9 @@ from ..mission.designer import design_mission, fingerprint
 from ..mission.load import load_mission
 from ..robot import actions, events, topics
 from ..robot.robot import Robot
-from ..robot.rotations import yaw_of
 from .diagnostics import Diagnostics
 from .feed import SensorFeed
-from .messages import best_effort, reliable, seconds
+from .messages import best_effort, odometry_event, reliable
 from .spin import LeanNode, parameter, run_node
 from .tracer import Tracer
 from .twist import TwistPublisher, kinds_of, usual_kind
@@ -61,15 +60,13 @@ class AgentNode(LeanNode):
         self._boot()
 
         self._feed = SensorFeed(self, mission, name, self._handle, self._tracer.note_read)
-        self._listen(Odometry, topics.of(name, base.odometry_topic), self._odometry, depth=5)
+        self._listen(Odometry, topics.of(name, base.odometry_topic), odometry_event, depth=5)
         self._listen(TwistStamped, topics.STEER, _steer, depth=1)
         for neighbour in mission.neighbours[name]:
             self._listen_to(neighbour)
         if mission.safety.heartbeat is not None:
             self._listen(Empty, topics.HEARTBEAT, lambda _: events.Heartbeat(), depth=1)
-        self.create_subscription(
-            String, topics.ORDER, lambda order: self._handle(events.Order(order.data)), reliable()
-        )
+        self.create_subscription(String, topics.ORDER, self._obey, reliable())
         self.create_timer(events.TICK_PERIOD, self._tick)
         self.sample_timer = self.create_timer(1.0, self._timer_fired)
         self.sample_timer.cancel()
@@ -102,12 +99,6 @@ class AgentNode(LeanNode):
         )
         self._listen(
             UInt8MultiArray, beacon, lambda message: events.BeaconHeard(neighbour, bytes(message.data))
-        )
-
-    def _odometry(self, message: Any) -> events.Odometry:
-        pose = message.pose.pose
-        return events.Odometry(
-            seconds(message.header.stamp), pose.position.x, pose.position.y, yaw_of(pose.orientation)
         )
 
     def _now(self) -> float:
@@ -164,12 +155,25 @@ class AgentNode(LeanNode):
                     self._feed.insist()
         if self._tracer.is_missed and self.robot.is_untouched:
             self._boot()  # nothing has happened yet, so a new trace from here on is a whole one
+        self._report()
+
+    def _obey(self, order: Any) -> None:
+        self._handle(events.Order(order.data))
+        self._report()
+
+    def _report(self) -> None:
         if self._diagnostics.is_wanted:
             status = self.robot.status()
-            values = {"shape": status.shape, "certified": status.certified, "next_sample": status.next_sample}
-            self._diagnostics.publish(
-                status.state, status.reason, {**values, "fingerprint": self._fingerprint, **status.counts}
-            )
+            values = {
+                "shape": status.shape,
+                "certified": status.certified,
+                "next_sample": status.next_sample,
+                "refusal": status.refusal,
+                "neighbours": " ".join(self._mission.neighbours[self._name]),
+                "fingerprint": self._fingerprint,
+                **status.counts,
+            }
+            self._diagnostics.publish(status.state, status.reason, values, news=status.counts["orders"])
 
     def _find_base(self, now: float) -> None:
         kinds = kinds_of(self.get_subscriptions_info_by_topic(self.resolve_topic_name(self._command_topic)))

@@ -31,9 +31,9 @@ class Diagnostics:
         """Whether anybody listens."""
         return bool(self._publisher.get_subscription_count())
 
-    def publish(self, state: str, reason: str, values: Mapping[str, object]) -> None:
-        """Publish a status, unless it is too soon to repeat it."""
-        news = (state, reason, self._publisher.get_subscription_count())
+    def publish(self, state: str, reason: str, values: Mapping[str, object], news: object = None) -> None:
+        """Publish a status, unless it is too soon to repeat it and `news` has not changed either."""
+        news = (state, reason, news, self._publisher.get_subscription_count())
         if news == self._last and monotonic() - self._sent < 0.9:
             return
         self._last, self._sent = news, monotonic()

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from .messages import reliable
 
 TWISTS = {"plain": Twist, "stamped": TwistStamped}
-_KINDS = {"geometry_msgs/msg/Twist": "plain", "geometry_msgs/msg/TwistStamped": "stamped"}
+TWIST_TYPES = {"geometry_msgs/msg/Twist": "plain", "geometry_msgs/msg/TwistStamped": "stamped"}
 # These follow whatever is published, so they say nothing about the base.
 _ONLOOKERS = (
     "stcq_watchdog",
@@ -29,12 +29,17 @@ def usual_kind() -> str:
     return "plain" if os.environ.get("ROS_DISTRO") == "humble" else "stamped"
 
 
+def is_onlooker(endpoint: Any) -> bool:
+    """Whether a publisher or subscriber belongs to a tool, and so neither to a driver nor to an agent."""
+    return bool(endpoint.node_name.startswith(_ONLOOKERS))
+
+
 def kinds_of(endpoints: Iterable[Any]) -> set[str]:
     """The kinds of twist that these publishers or subscribers use, onlookers apart."""
     return {
-        _KINDS[endpoint.topic_type]
+        TWIST_TYPES[endpoint.topic_type]
         for endpoint in endpoints
-        if endpoint.topic_type in _KINDS and not endpoint.node_name.startswith(_ONLOOKERS)
+        if endpoint.topic_type in TWIST_TYPES and not is_onlooker(endpoint)
     }
 
 

@@ -1,0 +1,53 @@
+"""`stcq fleet`: the operator's orders to a live fleet, and its status."""
+
+import signal
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+
+from ..errors import InputError
+from ..ros.availability import require_ros
+from .output import emit
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Declare the arguments."""
+    parser.add_argument(
+        "order",
+        choices=("start", "stop", "reset", "status", "shape", "heartbeat"),
+        help="`stop` latches until `reset`; `heartbeat` sends the operator's heartbeat until Ctrl-C",
+    )
+    parser.add_argument("name", nargs="?", help="the formation, after `shape`")
+    parser.add_argument(
+        "--timeout", type=float, default=10.0, metavar="SECONDS", help="how long to wait for the robots (10)"
+    )
+
+
+def main(arguments: Namespace) -> int:
+    """Give the order, and print each robot's status once all have followed it."""
+    order, name = arguments.order, arguments.name
+    if order == "shape" and not name:
+        raise InputError("`shape` needs the name of one of the mission's formations, such as `home`")
+    if name and order not in ("shape", "stop"):  # a stray word must not keep a stop from going out
+        raise InputError(f"`{order}` is for the whole fleet and takes no name: leave out {name!r}")
+    require_ros()
+
+    from ..ros.operator import Operator
+
+    with Operator(timeout=arguments.timeout, heartbeat=order == "heartbeat") as operator:
+        if order == "heartbeat":
+            print("Sending the heartbeat. Ctrl-C ends it.", file=sys.stderr, flush=True)
+            with suppress(KeyboardInterrupt):
+                signal.pause()
+            return 0
+        statuses = operator.shape(name) if order == "shape" else getattr(operator, order)()
+    robots = {
+        robot: {"state": status.state, "reason": status.reason, "shape": status.shape}
+        for robot, status in statuses.items()
+    }
+    width, shapes = max(map(len, statuses)), max(len(status.shape) for status in statuses.values())
+    lines = [
+        f"{robot:{width}}  {status.shape:{shapes}}  {status.message}" for robot, status in statuses.items()
+    ]
+    emit(arguments, {"robots": robots}, "\n".join(lines))
+    return int(any(status.state == "silent" for status in statuses.values()))

@@ -1,0 +1,31 @@
+"""What the doctor reports."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal[
+    "topic", "type", "twist", "qos", "silent", "rate", "clock", "mission", "agent", "sight", "noise"
+]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fault. `kind` is a stable word for programs."""
+
+    robot: str
+    kind: Kind
+    problem: str
+    cure: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """What was measured of one robot; None or empty where nothing could be."""
+
+    sensor_rate: float | None  # Hz, of its slowest topic
+    odometry_rate: float | None
+    clock_offset: float | None  # s by which its stamps are ahead of this computer's clock
+    noise_ratio: float | None  # the measured noise over the platform's
+    twist: str  # what its base takes
+    sees: tuple[str, ...]
+    agent: str  # its agent's status

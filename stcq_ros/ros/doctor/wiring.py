@@ -1,0 +1,92 @@
+"""Faults in who publishes and who subscribes: topics, types and qualities of service."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from rclpy.qos import QoSCompatibility, qos_check_compatible
+
+from ...mission.model import Mission
+from ...robot import topics
+from ..messages import reliable
+from ..twist import TWIST_TYPES, is_onlooker, kinds_of
+from .finding import Finding
+from .visit import Visit
+
+_AGENT = "stcq_agent"
+
+
+def check_source(
+    mission: Mission, visit: Visit, robot: str, topic: str, kind: str, key: str
+) -> Iterator[Finding]:
+    """Whether a driver publishes messages of type `kind` on the topic that the mission's `key` names."""
+    offered = {publisher.topic_type for publisher in visit.publishers.get(topic, ())}
+    if not offered:
+        cure = _other_topic(mission, visit.publishers, robot, [kind], key)
+        yield Finding(robot, "topic", f"nothing publishes {topic}", cure)
+    elif kind not in offered:
+        cure = f"set `{key}` to a topic of that type" + ", or correct `platform.sensor.kind`" * (
+            "sensor" in key
+        )
+        yield Finding(robot, "type", f"{topic} carries {', '.join(sorted(offered))}, not {kind}", cure)
+
+
+def base_twists(mission: Mission, visit: Visit, robot: str) -> set[str]:
+    """The kinds of twist that a robot's base takes."""
+    return kinds_of(visit.subscribers.get(topics.of(robot, mission.platform.base.command_topic), ()))
+
+
+def check_base(mission: Mission, visit: Visit, robot: str) -> Iterator[Finding]:
+    """Whether the base will hear the agent, and nobody else."""
+    base = mission.platform.base
+    topic, taken = topics.of(robot, base.command_topic), base_twists(mission, visit, robot)
+    if not taken:
+        cure = _other_topic(mission, visit.subscribers, robot, TWIST_TYPES, "platform.base.command_topic")
+        yield Finding(robot, "topic", f"no base takes velocity commands on {topic}", cure)
+        return
+    senders = [sender for sender in visit.publishers.get(topic, ()) if sender.node_name == _AGENT]
+    sent = kinds_of(senders) if base.twist == "auto" else {base.twist}
+    if sent and sent.isdisjoint(taken):
+        yield Finding(
+            robot,
+            "twist",
+            f"the base takes {min(taken)} twists on {topic}, and ignores the agent's {min(sent)} ones",
+            f"set `platform.base.twist` to `{min(taken)}` or `auto` on every robot, and restart the agents",
+        )
+    for subscriber in visit.subscribers[topic]:
+        verdict, reason = qos_check_compatible(reliable(), subscriber.qos_profile)
+        if verdict == QoSCompatibility.ERROR and not is_onlooker(subscriber):
+            yield Finding(
+                robot,
+                "qos",
+                f"{subscriber.node_name} cannot hear the agent on {topic} ({reason.strip(' ;')})",
+                "make it subscribe with volatile durability, automatic liveliness and no deadline",
+            )
+
+
+def check_agents(visit: Visit, robot: str) -> Iterator[Finding]:
+    """Whether a robot has one agent at most."""
+    count = len(visit.publishers.get(topics.of(robot, topics.BEACON), ()))
+    if count > 1:
+        yield Finding(
+            robot, "agent", f"{count} agents run as {robot}", "give each robot its own `robot` name"
+        )
+
+
+def _other_topic(
+    mission: Mission, endpoints: Mapping[str, list[Any]], robot: str, kinds: Collection[str], key: str
+) -> str:
+    """The cure for a missing topic, from the others of its type."""
+    alike = sorted(
+        topic
+        for topic, found in endpoints.items()
+        if any(end.topic_type in kinds and not is_onlooker(end) and end.node_name != _AGENT for end in found)
+    )
+    own = [f"`{topic.removeprefix(f'/{robot}/')}`" for topic in alike if topic.startswith(f"/{robot}/")]
+    stray = [topic for topic in alike if topic.split("/")[1] not in (*mission.names, "fleet")]
+    if own:
+        return f"set `{key}` to what the robot has: {', '.join(own[:4])}"
+    if stray:
+        return f"start its driver in the namespace /{robot}; there is one on {', '.join(stray[:4])}"
+    return (
+        f"start its driver in the namespace /{robot}, with this computer's ROS_DOMAIN_ID and on its network"
+    )
