@@ -1,0 +1,129 @@
+"""What is drawn of a fleet, from ground truth and from the robots' own measurements."""
+
+import json
+import math
+
+import pytest
+import yaml
+
+from stcq_ros.mission.load import load_mission
+from stcq_ros.robot.actions import Sampled, Started
+from stcq_ros.robot.events import Tick
+from stcq_ros.robot.trace import encode_row
+from stcq_ros.ros.view.config import rviz_text
+from stcq_ros.ros.view.scene import Scene
+from support.live import write_mission
+
+EDGES = (("a", "b"), ("b", "c"))
+
+
+@pytest.fixture
+def mission(tmp_path):
+    """Starts at 0, 1 and 1 + i; slots at 0.6 times those."""
+    line = {"a": [0.0, 0.0], "b": [0.5, 0.0], "c": [1.0, 0.0]}
+    return load_mission(write_mission(tmp_path, robots=3, formations={"line": line}))
+
+
+def trace(time, *actions):
+    return json.dumps({"rows": [encode_row(time, Tick(), actions)]})
+
+
+def started(members=("a", "b", "c"), edges=EDGES, shape="home"):
+    return Started(1, -0.5, shape, 0.0, members, edges, 2.5, 0.5, 0.2, 1.0, 0.1, 0.01)
+
+
+def sampled(position, **relative):
+    return Sampled(1, 0.0, (0, 0), "start", 0, (), relative, position)
+
+
+def drawn(scene, group, now=0.0):
+    return [figure for figure in scene.figures(now) if figure.group == group]
+
+
+def places(scene, group, now=0.0):
+    return [at for figure in drawn(scene, group, now) for at in figure.points]
+
+
+def middles(scene, group):
+    return [sum(figure.points[1:]) / (len(figure.points) - 1) for figure in drawn(scene, group)]
+
+
+def test_ground_truth_places_robots_edges_and_slots(mission):
+    scene, truth = Scene(mission), [2.0 + 0j, 2.9 + 0j, 2.6 + 0.6j]
+    for name, at in zip("abc", truth, strict=True):
+        scene.take_truth(name, 1.0, at, math.pi / 2.0)
+    assert places(scene, "robots") == truth
+    assert places(scene, "edges") == [truth[0], truth[1], truth[1], truth[2]]
+    assert places(scene, "headings")[:2] == [2.0, 2.0 + 0.08j]
+    assert middles(scene, "slots") == pytest.approx([2.1, 2.7, 2.7 + 0.6j], abs=1e-3)
+    assert drawn(scene, "caption")[0].text == "error 0.200 m (ground truth)"
+
+
+def test_without_ground_truth_the_measurements_overrule_the_odometry(mission):
+    scene = Scene(mission)
+    assert places(scene, "robots") == [0.0, 1.0, 1.0 + 1j]
+    scene.take_trace("a", trace(1.0, sampled((5.1, 0.0), b=(-0.6, 0.0))))
+    scene.take_trace("b", trace(1.0, sampled((5.5, 0.1), a=(0.6, 0.0), c=(0.0, -0.6))))
+    scene.take_trace("c", trace(1.0, sampled((5.6, 0.5), b=(0.0, 0.6))))
+    scene.take_trace("c", trace(2.0, sampled((5.6, 0.5), b=(math.nan, 0.6))))
+    assert places(scene, "robots") == pytest.approx([5.0, 5.6, 5.6 + 0.6j], abs=1e-3)
+    assert drawn(scene, "caption")[0].text == "error 0.000 m (as the robots measure it)"
+
+
+def test_the_range_shrinks_on_the_robots_own_clock(mission):
+    scene = Scene(mission)
+    assert not places(scene, "range")
+    scene.take_trace("a", trace(100.0, started()))
+    for time, side in ((100.2, 2.5), (105.5, 0.5 + 2.0 / math.e), (900.0, 0.5)):
+        scene.take_trace("a", trace(time))
+        scene.take_trace("b", trace(7.0))
+        corners = drawn(scene, "range")[0].points
+        assert abs(corners[1] - corners[0]) == pytest.approx(side, abs=2e-3)
+
+
+def test_a_sample_flashes_for_a_moment(mission):
+    scene = Scene(mission)
+    scene.take_index("b", 10.0)
+    assert places(scene, "samples", 10.1) == [1.0]
+    assert places(scene, "samples", 10.5) == []
+
+
+def test_a_trail_is_bounded_and_begins_anew_after_a_reset(mission):
+    scene = Scene(mission)
+    for step in range(400):
+        for name in "abc":
+            scene.take_truth(name, step, complex(0.05 * step, ord(name)), 0.0)
+        trail = drawn(scene, "trails")[0].points
+    assert (len(trail), trail[-1]) == (300, complex(0.05 * 399, ord("a")))
+    scene.take_truth("a", 0.0, 0j, 0.0)
+    assert drawn(scene, "trails")[0].points == ()
+
+
+def test_a_new_start_changes_the_shape_and_the_edges(mission):
+    scene = Scene(mission)
+    scene.take_trace("a", trace(1.0, started(("a", "b"), EDGES[:1], "line")))
+    scene.take_status("c", "stopped", "home")
+    assert places(scene, "edges") == [0.0, 1.0]
+    assert middles(scene, "slots") == pytest.approx([0.25, 0.75, 1.25], abs=1e-3)
+    assert [figure.text for figure in drawn(scene, "names")] == ["a", "b", "c: stopped"]
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"rows": [[0, [], [["Started"]]]]}', trace(0.0, started(("x",), ())), '{"rows": [3]}']
+)
+def test_a_foreign_trace_is_refused_and_leaves_the_picture(mission, text):
+    scene = Scene(mission)
+    before = scene.figures(0.0)
+    with pytest.raises(ValueError, match=r"."):
+        scene.take_trace("a", text)
+    assert scene.figures(0.0) == before
+
+
+def test_rviz_looks_at_the_markers_of_the_fleet(mission):
+    manager = yaml.safe_load(rviz_text(mission))["Visualization Manager"]
+    assert [display["Topic"]["Value"] for display in manager["Displays"] if "Topic" in display] == [
+        "/fleet/markers"
+    ]
+    assert manager["Global Options"]["Fixed Frame"] == "world"
+    view = manager["Views"]["Current"]
+    assert (view["X"], view["Y"]) == pytest.approx((7 / 12, 0.5), abs=1e-3)  # the line ends at 7/6
