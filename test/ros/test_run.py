@@ -1,0 +1,86 @@
+"""`stcq run`, on real processes and real DDS."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+from stcq_ros.analysis.bag import Bag, decode
+from support.live import LIVE, ROOT, start_stcq, stcq, wait_for, write_mission
+
+pytestmark = LIVE
+
+
+def processes_of(out):
+    """The ids of the live processes whose command line names the run's own copy of the mission."""
+    found = []
+    for entry in Path("/proc").glob("[0-9]*/cmdline"):
+        try:
+            if str(out / "mission.yaml").encode() in entry.read_bytes():
+                found.append(int(entry.parent.name))
+        except OSError:
+            continue  # it has just ended
+    return found
+
+
+def test_real_agents_converge_and_the_bag_shows_it(tmp_path):
+    out = tmp_path / "run"
+    done = stcq("run", write_mission(tmp_path, robots=3), "--out", out, "--json")
+    assert done.returncode == 0, done.stdout + done.stderr
+    result = json.loads(done.stdout)
+    assert result["converged"]
+    assert (result["saturations"], result["contacts"]) == (0, 0)
+    assert not processes_of(out)
+
+    bag = Bag([out / "bag"])
+    last = {record.topic: record for record in bag.messages()}
+    assert not bag.warnings
+    at = {}
+    for robot in "abc":
+        assert bag.counts[f"/{robot}/stcq/index"] == result["samples"][robot] > 1
+        assert bag.counts[f"/{robot}/scan"] > 0
+        position, twist = (decode(last[topic]) for topic in (f"/{robot}/ground_truth", f"/{robot}/cmd_vel"))
+        at[robot] = complex(position.pose.position.x, position.pose.position.y)
+        twist = getattr(twist, "twist", twist)
+        assert (twist.linear.x, twist.linear.y, twist.angular.z) == (0.0, 0.0, 0.0)
+    assert at["b"] - at["a"] == pytest.approx(0.6, abs=0.06)
+    assert at["c"] - at["b"] == pytest.approx(0.6j, abs=0.06)
+
+
+def test_the_papers_example_runs(tmp_path):
+    done = stcq("run", ROOT / "config/paper.yaml", "--out", tmp_path / "run", "--json")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert json.loads(done.stdout)["final_error"] < 0.02
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "killed"])
+def test_no_process_outlives_the_run(tmp_path, number):
+    out = tmp_path / "run"
+    mission = write_mission(tmp_path, route=[{"duration": 600}], duration=600)
+    with start_stcq("run", mission, "--out", out) as run:
+        try:
+            log = out / "logs/a_agent.log"
+            wait_for(lambda: log.exists() and "running" in log.read_text())
+            assert len(processes_of(out)) == 3
+            run.send_signal(number)
+            _, errors = run.communicate(timeout=60)
+        finally:
+            run.kill()
+    if number == signal.SIGINT:
+        assert not processes_of(out)
+        assert run.returncode == 1
+        assert "Traceback" not in errors
+        assert any(Bag([out / "bag"]).messages())
+    wait_for(lambda: not processes_of(out))
+
+
+def test_an_existing_run_is_never_overwritten(tmp_path):
+    earlier = tmp_path / "run/report.html"
+    earlier.parent.mkdir()
+    earlier.write_text("mine")
+    done = stcq("run", write_mission(tmp_path), "--out", earlier.parent)
+    assert done.returncode == 2
+    assert "never overwritten" in done.stderr
+    assert list(earlier.parent.iterdir()) == [earlier]
+    assert earlier.read_text() == "mine"
