@@ -74,11 +74,12 @@ def test_the_range_shrinks_on_the_robots_own_clock(mission):
     scene = Scene(mission)
     assert not places(scene, "range")
     scene.take_trace("a", trace(100.0, started()))
-    for time, side in ((100.2, 2.5), (105.5, 0.5 + 2.0 / math.e), (900.0, 0.5)):
+    for time, value in ((100.2, 2.5), (105.5, 0.5 + 2.0 / math.e), (900.0, 0.5)):
         scene.take_trace("a", trace(time))
         scene.take_trace("b", trace(7.0))
-        corners = drawn(scene, "range")[0].points
-        assert abs(corners[1] - corners[0]) == pytest.approx(side, abs=2e-3)
+        bar, scale = (abs(figure.points[1] - figure.points[0]) for figure in drawn(scene, "range"))
+        assert bar / scale == pytest.approx(value / 2.5, abs=2e-3)
+        assert drawn(scene, "caption")[0].text.endswith(f"range {value:.2f} m")
 
 
 def test_a_sample_flashes_for_a_moment(mission):

@@ -20,7 +20,8 @@ FLASH_TIME = 0.3  # s
 _TRAIL_STEP = 0.02  # m
 _TRAIL_POINTS = 300
 _WHITE = (1.0, 1.0, 1.0)
-_SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j)
+_GAUGE = 1.2  # m: the length that stands for the initial range
+_AMBER = (1.0, 0.75, 0.2)
 _CIRCLE = tuple(rect(1.0, 0.2617994 * step) for step in range(25))
 
 
@@ -53,13 +54,14 @@ class Scene:
         self._shape = HOME
         self._members, self._edges = mission.names, mission.edges
         self._schedules: dict[str, tuple[float, RangeSchedule]] = {}  # each robot's start, on its own clock
-        self._range: float | None = None
+        self._range: tuple[float, RangeSchedule] | None = None
 
     def take_truth(self, robot: str, stamp: float, at: complex, yaw: float) -> None:
-        """A true pose. The first, and one after a reset of the world, begin a new trail."""
+        """A true pose. The first, and one after a reset of the world, begin new trails."""
         if isfinite(at + yaw):
             if robot not in self._truth or stamp < self._truth[robot][0]:
-                self._trails[robot].clear()
+                for trail in self._trails.values():
+                    trail.clear()
             self._truth[robot] = (stamp, at, yaw)
 
     def take_index(self, robot: str, now: float) -> None:
@@ -83,7 +85,7 @@ class Scene:
                         self._take_action(robot, row[0], decode_action(item))
             if rows and robot in self._schedules:
                 start, schedule = self._schedules[robot]
-                self._range = schedule.at(max(rows[-1][0] - start, 0.0))
+                self._range = (schedule.at(max(rows[-1][0] - start, 0.0)), schedule)
         except (LookupError, TypeError, AttributeError, OverflowError) as error:
             raise ValueError(f"not a trace of this release ({error!r})") from error
 
@@ -99,7 +101,7 @@ class Scene:
         error = max(abs(positions[name] - slots[name]) for name in self._members)
         words = f"error {error:.3f} m " + ("(ground truth)" if is_true else "(as the robots measure it)")
         if self._range is not None:
-            words += f"\nrange {self._range:.2f} m"
+            words += f"\nrange {self._range[0]:.2f} m"
         top = max(at.imag for at in (*positions.values(), *slots.values())) + self._radius + 0.4
         middle = sum(slots.values()).real / len(slots)
         figures = [
@@ -112,6 +114,7 @@ class Scene:
                 opacity=0.6,
             ),
             Figure("caption", 0, "text", _rounded([complex(middle, top)]), 0.09, text=words),
+            *self._gauge(complex(middle - _GAUGE / 2.0, top + 0.18)),
         ]
         for number, name in enumerate(self._mission.names):
             figures += self._robot(number, name, positions[name], slots[name], now)
@@ -129,6 +132,18 @@ class Scene:
             schedule = RangeSchedule(action.initial_range - floor, action.decay, floor)
             self._schedules = {robot: (time - action.clock, schedule)}
 
+    def _gauge(self, left: complex) -> Iterator[Figure]:
+        """A bar, because to scale a certified range is often wider than the room."""
+        bar: list[complex] = []
+        scale: list[complex] = []
+        if self._range is not None and (initial := self._range[1].at(0.0)) > 0.0:
+            value, schedule = self._range
+            bar = [left, left + _GAUGE * value / initial]
+            ticks = (left + _GAUGE * share for share in (0.0, schedule.floor / initial, 1.0))
+            scale = [left, left + _GAUGE, *(tick + end for tick in ticks for end in (-0.05j, 0.05j))]
+        yield Figure("range", 0, "lines", _rounded(bar), 0.05, _AMBER)
+        yield Figure("range", 1, "lines", _rounded(scale), 0.006)
+
     def _robot(self, number: int, name: str, at: complex, slot: complex, now: float) -> Iterator[Figure]:
         radius, colour, trail = self._radius, self._colours[name], self._trails[name]
         if not trail or abs(at - trail[-1]) >= _TRAIL_STEP:
@@ -137,7 +152,6 @@ class Scene:
         state = self._states.get(name, "running")
         label = name if state == "running" else f"{name}: {state}"
         flash = [at] if now - self._flashed[name] < FLASH_TIME else []
-        square = [slot + self._range / 2.0 * corner for corner in _SQUARE] if self._range is not None else []
         yield Figure("robots", number, "disc", _rounded([at]), 2.0 * radius, colour)
         yield Figure("headings", number, "lines", _rounded(nose), 0.012)
         yield Figure("names", number, "text", _rounded([at + 1j * (radius + 0.07)]), 0.07, text=label)
@@ -146,7 +160,6 @@ class Scene:
         )
         yield Figure("trails", number, "path", tuple(trail) if len(trail) > 1 else (), 0.008, colour, 0.7)
         yield Figure("samples", number, "disc", _rounded(flash), 3.2 * radius, opacity=0.6)
-        yield Figure("range", number, "path", _rounded(square), 0.005, colour, 0.4)
 
 
 def _rounded(points: Iterable[complex]) -> tuple[complex, ...]:
