@@ -6,12 +6,9 @@ import sys
 
 import pytest
 
-from support.live import LIVE, ROOT, Domain, LiveFleet, write_mission
+from support.live import LIVE, ROOT, TRAVEL, Domain, LiveFleet, write_mission
 
 pytestmark = LIVE
-
-TRAVEL = [{"duration": 200, "move": [0, 10]}]
-"""A route that keeps every base driving."""
 
 
 def test_robots_come_up_in_any_order_and_say_whom_they_wait_for(tmp_path):
@@ -76,7 +73,9 @@ def test_the_agent_follows_simulated_time(tmp_path):
     with LiveFleet(write_mission(tmp_path), sim_time=True) as fleet:
         fleet.start()
         fleet.until(fleet.is_formed)
-        assert float(fleet.until(lambda: fleet.says("a", "next_sample").strip("None"))) < fleet.world.time + 60
+        assert (
+            float(fleet.until(lambda: fleet.says("a", "next_sample").strip("None"))) < fleet.world.time + 60
+        )
 
 
 @pytest.mark.parametrize(

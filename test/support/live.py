@@ -1,8 +1,10 @@
 """A fleet of real agent processes on real DDS, in a built-in world that the caller can look into and disturb."""
 
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,6 +25,8 @@ LIVE = [pytest.mark.xdist_group("live"), pytest.mark.skipif(not has_ros(), reaso
 """The `pytestmark` of a live test file: one such test runs at a time."""
 
 PATIENCE = 90.0  # s: only a failure waits this long
+TRAVEL = [{"duration": 200, "move": [0, 10]}]
+"""A route that keeps every base driving."""
 
 
 def write_mission(folder, name="mission.yaml", *, robots=2, apart=1.0, gap=0.6, **keys):
@@ -33,8 +37,17 @@ def write_mission(folder, name="mission.yaml", *, robots=2, apart=1.0, gap=0.6, 
         for robot, (x, y) in places.items()
     }
     path = folder / name
-    path.write_text(yaml.safe_dump({"robots": entries, "edges": [["a", "b"], ["b", "c"]][: robots - 1], **keys}))
+    path.write_text(
+        yaml.safe_dump({"robots": entries, "edges": [["a", "b"], ["b", "c"]][: robots - 1], **keys})
+    )
     return path
+
+
+def shipped_mission(name):
+    """A copy of `config/NAME.yaml` in a new temporary folder, where its fleet's logs stay too."""
+    folder = Path(tempfile.mkdtemp(prefix="stcq_"))
+    print(f"Logs: {folder}/logs", file=sys.stderr)
+    return Path(shutil.copy(ROOT / f"config/{name}.yaml", folder))
 
 
 def wait_for(condition, patience=PATIENCE, explain=lambda: ""):
@@ -70,15 +83,16 @@ def stcq(*words, patience=2 * PATIENCE):
 class Domain(ExitStack):
     """Within this context, this process and its children are on loopback, in a DDS domain of their own."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, environment=None):
         super().__init__()
         self.folder = folder
+        self._environment = {"ROS_LOG_DIR": str(folder / "ros"), **(environment or {})}
 
     def __enter__(self):
         super().__enter__()
         outside = dict(os.environ)
         self.callback(_set_environment, outside)
-        _set_environment(isolated(outside, claim_domain()) | {"ROS_LOG_DIR": str(self.folder / "ros")})
+        _set_environment(isolated(outside, claim_domain()) | self._environment)
         self.supervisor = self.enter_context(Supervisor(self.folder))
         return self
 
@@ -96,9 +110,9 @@ class Domain(ExitStack):
 class LiveFleet(Domain):
     """The world runs in this process, and each agent in its own."""
 
-    def __init__(self, path, *, seed=0, world=None, sim_time=False):
+    def __init__(self, path, *, seed=0, world=None, sim_time=False, environment=None):
         """`world` is the mission that the world follows, where the hardware is not what `path` says."""
-        super().__init__(path.parent / "logs")
+        super().__init__(path.parent / "logs", environment)
         self.path, self.mission, self._sim_time = path, load_mission(path), sim_time
         self._parameters = {"mission": str(world or path), "seed": seed, "publish_clock": sim_time}
         self.statuses = {}  # by robot: `message`, and the keys of its last diagnostic status
@@ -177,6 +191,17 @@ class LiveFleet(Domain):
     def until(self, condition, patience=PATIENCE):
         """Wait for a condition. If it does not come, fail with what the robots have said."""
         return wait_for(condition, patience, self._story)
+
+    def time_to_form(self, patience=PATIENCE, hold=3.0):
+        """Seconds from now until the fleet is formed and stays so for `hold`; None if that takes too long."""
+        began = unformed = time.monotonic()
+        while time.monotonic() - unformed < hold:
+            time.sleep(0.1)
+            if not self.is_formed():
+                unformed = time.monotonic()
+                if unformed - began > patience:
+                    return None
+        return unformed - began
 
     def _story(self):
         logs = (f"{log.stem}:\n{log.read_text()[-1500:]}" for log in sorted(self.folder.glob("*.log")))

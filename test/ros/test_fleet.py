@@ -1,0 +1,110 @@
+"""`stcq fleet` and `Operator`, against real agents."""
+
+import json
+import signal
+
+import pytest
+
+from stcq_ros.errors import InputError, RunError
+from support.live import LIVE, PATIENCE, TRAVEL, Domain, LiveFleet, start_stcq, stcq, write_mission
+
+pytestmark = LIVE
+
+
+def order(*words):
+    return stcq("fleet", *words, "--timeout", PATIENCE)
+
+
+def test_a_stop_latches_reaches_a_late_robot_and_is_lifted_by_reset(tmp_path):
+    with LiveFleet(write_mission(tmp_path, route=TRAVEL)) as fleet:
+        fleet.start(autostart=False)
+        fleet.until(lambda: fleet.all_say("idle: ready"))
+        started = order("start", "--json")
+        assert started.returncode == 0, started.stderr
+        running = {"state": "running", "reason": "", "shape": "home"}
+        assert json.loads(started.stdout) == {"robots": {"a": running, "b": running}}
+        fleet.until(lambda: fleet.is_driven("a") and fleet.is_driven("b"))
+
+        assert order("stop").stdout.count("stopped") == 2
+        fleet.until(lambda: not fleet.is_driven("a") and not fleet.is_driven("b"))
+        refused = order("start")
+        assert refused.returncode == 1
+        assert "a, b: a stop is latched" in refused.stderr
+
+        fleet.supervisor.end(["b_agent"])
+        fleet.start("b")
+        fleet.until(lambda: "stopped: a stop passed on by a" in fleet.says("b"))
+        assert not fleet.is_driven("b")
+
+        assert order("reset").stdout.count("idle") == 2
+        assert order("start").returncode == 0
+        fleet.until(lambda: fleet.is_driven("a") and fleet.is_driven("b"))
+
+
+def test_a_robot_that_does_not_answer_is_named(tmp_path):
+    from stcq_ros.ros.operator import Operator
+
+    with LiveFleet(write_mission(tmp_path)) as fleet, Operator(timeout=2.0) as operator:
+        with pytest.raises(RunError, match="no agent answers"):
+            operator.stop()
+        fleet.start("a")
+        fleet.until(lambda: fleet.says("a") and operator._console.roster.statuses())
+        with pytest.raises(RunError, match=r"not confirmed by all:\n  b: silent"):
+            operator.stop()
+        with pytest.raises(RunError, match="not running"):
+            operator.steer(0.1, 0.0, 1.0)
+        with pytest.raises(InputError, match="finite"):
+            operator.steer(float("nan"), 0.0, 1.0)
+        status = stcq("fleet", "status", "--json", "--timeout", 6)
+        assert status.returncode == 1
+        states = {name: robot["state"] for name, robot in json.loads(status.stdout)["robots"].items()}
+        assert states == {"a": "stopped", "b": "silent"}
+
+
+def test_the_operator_steers_the_fleet_and_changes_its_shape(tmp_path):
+    from stcq_ros.ros.operator import Operator
+
+    mission = write_mission(tmp_path, apart=0.65, formations={"wide": {"a": [0, 0], "b": [0.9, 0]}})
+    with LiveFleet(mission) as fleet, Operator(timeout=PATIENCE) as operator:
+        fleet.start()
+        fleet.until(fleet.is_formed)
+        before = sum(fleet.centres()) / 2
+        operator.steer(0.0, -0.1, 3.0)
+        fleet.until(lambda: not fleet.is_driven("a") and not fleet.is_driven("b"))
+        assert sum(fleet.centres()) / 2 - before == pytest.approx(-0.3j, abs=0.15)
+
+        with pytest.raises(RunError, match="a, b: the mission's formations are home, wide"):
+            operator.shape("narrow")
+        assert {robot.shape for robot in operator.shape("wide").values()} == {"wide"}
+        fleet.until(lambda: fleet.is_formed("wide"))
+
+
+def test_the_fleet_moves_only_while_the_heartbeat_comes(tmp_path):
+    with LiveFleet(write_mission(tmp_path, route=TRAVEL, safety={"heartbeat": 1.0})) as fleet:
+        fleet.start()
+        fleet.until(lambda: fleet.all_say("no heartbeat"))
+        with start_stcq("fleet", "heartbeat") as heartbeat:
+            try:
+                fleet.until(lambda: fleet.is_driven("a") and fleet.is_driven("b"))
+                heartbeat.send_signal(signal.SIGINT)
+                assert heartbeat.wait(PATIENCE) == 0
+            finally:
+                heartbeat.kill()
+        fleet.until(lambda: fleet.all_say("no heartbeat"))
+        fleet.until(lambda: not fleet.is_driven("a") and not fleet.is_driven("b"))
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["shape"], "needs the name"),
+        (["start", "r1"], "whole fleet"),
+        (["stop", "--timeout", "nan"], "time-out"),
+    ],
+)
+def test_a_bad_order_is_explained(tmp_path, capsys, words, complaint):
+    from stcq_ros.cli.main import main
+
+    with Domain(tmp_path):
+        assert main(["fleet", *words]) == 2
+    assert complaint in capsys.readouterr().err
