@@ -7,18 +7,31 @@ import multiprocessing
 import random
 import resource
 import sys
+from dataclasses import replace
 from time import process_time
 
 from stcq_ros.cli.output import Progress
 from stcq_ros.mission.designer import design_mission, redesign
 from stcq_ros.mission.load import load_mission
-from support.fleets import CONFIG, LADDER, grid, path, point_mission, random_graph
+from stcq_ros.mission.model import Mission, RobotEntry
+from support.fleets import CONFIG, LADDER, grid, path, point_mission, random_graph, robot_mission
+
+
+def robots_in_rows(rows: int, columns: int) -> Mission:
+    """`tof_omni` robots on a grid, 0.6 m apart."""
+    mission = robot_mission("tof_omni", grid(rows, columns))
+    slots = [(0.6 * column, 0.6 * row) for row in range(rows) for column in range(columns)]
+    robots = {name: RobotEntry(slot, slot) for name, slot in zip(mission.names, slots, strict=True)}
+    return replace(mission, robots=robots)
+
 
 FLEETS = {
     "6 points, ladder": lambda: point_mission(LADDER),
     "6 Burgers, ladder": lambda: load_mission(CONFIG / "burgers.yaml"),
     "100 points, grid": lambda: point_mission(grid(10, 10)),
     "100 points, 200 random edges": lambda: point_mission(random_graph(random.Random(1), 100, 101)),
+    "100 `tof_omni`, grid": lambda: robots_in_rows(10, 10),
+    "1,000 `tof_omni`, grid": lambda: robots_in_rows(25, 40),
     "1,000 points, grid": lambda: point_mission(grid(25, 40)),
     "1,000 points, path": lambda: point_mission(path(1000)),
     "1,000 points, 3,000 random edges": lambda: point_mission(random_graph(random.Random(1), 1000, 2001)),

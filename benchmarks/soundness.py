@@ -18,7 +18,7 @@ def main(runs: int) -> int:
         problem, design, proof = random_design(seed)
         fair.append(run_trial(problem, design, proof, seed, malicious=False))
         worst.append(run_trial(problem, design, proof, seed, malicious=True))
-        if fair[-1].failed or worst[-1].failed:
+        if not (fair[-1].upholds_the_proof and worst[-1].upholds_the_proof):
             print(f"seed {seed} fails", file=sys.stderr)
         if seed % 3 == 0:
             bold.append(run_trial(problem, too_bold(design), proof, seed, malicious=True))
@@ -28,9 +28,10 @@ def main(runs: int) -> int:
         shares = np.max([(t.range_share, t.bound_share, t.disturbance_share) for t in found], axis=0)
         failures = sum(trial.failed for trial in found)
         print(
-            f"| {name} | {len(found)} | {failures} | " + " | ".join(f"{share:.3g}" for share in shares) + " |"
+            f"| {name} | {len(found)} | {failures} | " + " | ".join(f"{share:.5g}" for share in shares) + " |"
         )
-    return int(any(trial.failed for trial in fair + worst) or not any(trial.failed for trial in bold))
+    sound = all(trial.upholds_the_proof for trial in fair + worst)
+    return 0 if sound and any(trial.failed for trial in bold) else 1
 
 
 if __name__ == "__main__":

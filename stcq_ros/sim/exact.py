@@ -1,5 +1,8 @@
 """The paper's world with no time step: points, exact relative states, no limits and no delay."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
@@ -14,6 +17,19 @@ MAX_SAMPLES = 2_000_000
 """A run ends here, with a note, rather than fill the memory."""
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A run makes no reference cycles, and searching its growing log for them would slow a large fleet."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def simulate_exact(mission: Mission, design: Design) -> Outcome:
     """Run the mission's robots from their starts to their slots, for its whole duration."""
     names = mission.names

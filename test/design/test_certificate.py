@@ -29,8 +29,7 @@ def problem_on(edges, noise=0.0, certificate="edgewise"):
 def test_a_certified_design_neither_saturates_nor_leaves_its_bounds(seed):
     problem, design, proof = random_design(seed)
     trial = run_trial(problem, design, proof, seed, malicious=seed % 3 > 0)
-    assert not trial.failed
-    assert trial.disturbance_share <= 1 + 1e-9
+    assert trial.upholds_the_proof, trial
 
 
 def test_a_design_made_too_bold_fails_the_same_trial():

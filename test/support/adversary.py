@@ -33,6 +33,10 @@ class Trial:
     def failed(self):
         return self.saturations > 0 or self.bound_share > 1.0
 
+    @property
+    def upholds_the_proof(self):
+        return not self.failed and self.disturbance_share <= 1.0 + 1e-9
+
 
 def random_design(seed):
     """A problem with a random graph and mix of errors, its design, tuned or in any style, and the proof."""
