@@ -93,12 +93,21 @@ def test_a_new_start_covers_the_worst_state_with_that_spread(seed):
     assert design.initial_bound >= np.abs(depths - np.mean(depths)).max() - 1e-12
 
 
-def test_a_new_start_keeps_the_dead_band_and_slows_down_for_a_strong_pull():
+def test_a_new_start_narrows_the_dead_band_only_on_a_weaker_graph_and_if_it_is_not_pinned():
+    def band(mission, edges):
+        return redesign(mission, mission.names, edges, 1.0, 1.0).dead_band
+
+    whole, weaker = design_mission(BURGERS).dead_band, BURGERS.edges[1:]
+    assert band(BURGERS, BURGERS.edges) == whole
+    assert band(BURGERS, weaker) == pytest.approx(whole / 2, rel=0.01)
+    assert band(pinned(BURGERS, dead_band=0.05), weaker) == 0.05
+
+
+def test_a_new_start_slows_down_for_a_strong_pull():
     members = BURGERS.names[1:]
     edges = tuple(edge for edge in BURGERS.edges if "r1" not in edge)
     design = redesign(BURGERS, members, edges, 2.0, 4.0)
     assert tuple(design.threshold) == members
-    assert design.dead_band == design_mission(BURGERS).dead_band
     assert 0.1 < design.gain * 4.0 <= 0.75 * 0.22
 
 
