@@ -101,7 +101,7 @@ class Roll:
     def design(self, round_: Round, tally: Tally, crew: Crew) -> Design | None:
         """The design for a start: the mission's own while its assumptions hold, else one for what was measured."""
         whole = len(crew.edges) == len(self._mission.edges)
-        in_range = SCALE ** (tally.spread - 1) <= self._design.initial_range
+        in_range = SCALE ** (tally.spread - 1) <= 2.0 * self._design.initial_bound
         if whole and in_range and not round_.moved and self.shapes[round_.shape] == HOME:
             return self._design
         return redesign(self._mission, crew.members, crew.edges, SCALE**tally.spread, SCALE**tally.pull)

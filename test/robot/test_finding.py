@@ -69,9 +69,12 @@ def test_two_equally_good_matches_are_a_miss():
 
 def test_a_pattern_is_matched_as_a_whole_where_the_nearest_blob_is_wrong():
     pattern = {"a": 1.0, "b": 1.4, "c": 1j, "d": -1.0}
-    assert match_shifted(pattern, [at + 0.25 for at in pattern.values()], 0.3, 0.12).blobs == dict(
-        a=0, b=1, c=2, d=3
-    )
+    assert match_shifted(pattern, [at + 0.25 for at in pattern.values()], 0.3, 0.12).blobs == {
+        "a": 0,
+        "b": 1,
+        "c": 2,
+        "d": 3,
+    }
 
 
 def test_a_symmetric_pattern_gives_no_heading():

@@ -1,5 +1,7 @@
 """The on-board code forms a fleet in the world with bodies, on every platform."""
 
+from itertools import pairwise
+
 import pytest
 
 from stcq_ros.mission.presets import PRESETS, TOLERANCES
@@ -91,7 +93,7 @@ def test_the_command_is_piecewise_constant():
     trial.run(8.0)
     speeds = [abs(complex(command.x, command.y)) for command in commands]
     assert len(speeds) > 70
-    assert sum(abs(a - b) > 1e-9 for a, b in zip(speeds, speeds[1:], strict=False)) < 0.3 * len(speeds)
+    assert sum(abs(a - b) > 1e-9 for a, b in pairwise(speeds)) < 0.3 * len(speeds)
 
 
 def test_the_safety_rules_change_no_decision_without_a_fault():
