@@ -19,7 +19,7 @@ Points = NDArray[np.complex128]
 _STEP = 0.1  # s
 _MAX_POINTS = 600_000  # times by robots; a longer run gets a longer step
 _SAME_CLOCK = 0.5  # s within which the world's clock is taken to be a robot's
-_TRUTH_GAP = 1.0  # s for which a true position stands in for missing ones
+_TRUTH_GAP = 1.0  # s for which the last true position stands, since a bag may end anywhere
 
 
 @dataclass(frozen=True)
@@ -97,20 +97,31 @@ def _true_points(
 ) -> Points | None:
     if not all(truth.get(name) for name in names):
         return None
-    columns = []
-    for name in names:
-        logged, stamps, x, y = np.array(truth[name]).reshape(-1, 4).T
+    tracks = {name: np.array(truth[name]).reshape(-1, 4).T for name in names}
+    for _, stamps, _, _ in tracks.values():
         steps = np.diff(stamps, prepend=stamps[0])
-        stamps = stamps - np.cumsum(np.where(steps < -_TRUTH_GAP, steps, 0.0))  # the world was reset
-        boot = min(boots, key=lambda boot: (boot.robot != name, not boot.starts, boot.begin - boot.end))
-        stamps = stamps + _truth_offset(boot, timeline, logged, stamps)
+        stamps -= np.cumsum(np.where(steps < -_TRUTH_GAP, steps, 0.0))  # the world was reset
+    # The others learnt of the start with a delay, which would shift the truth by as much.
+    first = min(boots, key=lambda boot: _first_start(boot, timeline))
+    offset = _truth_offset(first, timeline, tracks[first.robot][0], tracks[first.robot][1])
+    columns = []
+    for _, stamps, x, y in tracks.values():
+        stamps += offset
         order = np.argsort(stamps, kind="stable")
         column = np.interp(times, stamps[order], (x + 1j * y)[order])
-        column[(times < stamps.min() - _TRUTH_GAP) | (times > stamps.max() + _TRUTH_GAP)] = np.nan
+        column[(times < stamps.min() - _STEP) | (times > stamps.max() + _TRUTH_GAP)] = np.nan
         columns.append(column)
     points = np.column_stack(columns)
     points[np.isnan(points).any(axis=1)] = np.nan
     return None if np.isnan(points[-1]).any() else points
+
+
+def _first_start(boot: Boot, timeline: Timeline) -> tuple[float, bool]:
+    """Orders boots by their first start, and within it puts first the one that set it: the first member."""
+    if not boot.starts:
+        return np.inf, True
+    record = boot.starts[0][1]
+    return timeline.starts[record.plan], record.members[:1] != (boot.robot,)
 
 
 def _truth_offset(boot: Boot, timeline: Timeline, logged: Array, stamps: Array) -> float:

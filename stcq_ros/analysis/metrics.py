@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 from statistics import median
 from typing import Any
 
@@ -78,8 +77,6 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
     intervals = [(s.interval, least.get(s.plan, 0.0)) for s in samples if s.interval is not None]
     shortest, promised = min(intervals, default=(None, min(least.values(), default=None)))
     looks = sum((boot.looks for boot in boots), Counter[str]())
-    remarks = [remark for remark in run.timeline.remarks if remark.robot == name]
-    states = [r.is_halt for r in remarks if r.is_halt or r.note.kind == "running"]
     place, course = run.mission.names.index(name), run.course
     offsets = course.points[-1] - course.slots[-1]
     return {
@@ -96,7 +93,7 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "max_delay": max(delays, default=None),
         "misses": sum(len(sample.missed) for sample in samples),
         "saturations": sum(sample.saturations for sample in samples),
-        "stops": sum(now and not before for before, now in pairwise(states)),
+        "stops": sum(name in leg.record.members and leg.end < run.timeline.end for leg in run.timeline.legs),
         "restarts": max(sum(bool(boot.starts) for boot in boots) - 1, 0),
         "final_error": _known(abs(offsets[place])),
     }

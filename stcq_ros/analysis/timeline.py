@@ -37,7 +37,7 @@ class Remark:
     @property
     def is_halt(self) -> bool:
         """Whether the robot is not running from here on."""
-        return self.note.text.startswith("holding") or self.note.kind in set(STATES) - {"running"}
+        return self.note.kind in STATES and self.note.kind != "running"
 
 
 class Timeline:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..robot import topics
 from ..robot.trace import STATES
 from .run import Analysis, Run
@@ -47,15 +49,13 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
 
 
 def _headline(run: Run, figures: Mapping[str, Any]) -> str:
-    begin = run.timeline.begin
     if figures["converged"]:
-        after = (
-            f"after {figures['settling_time']:.1f} s and {counted(figures['samples_to_settle'], 'sample')}"
-        )
-        if begin > 0.0:
-            after = (
-                "before the recording began" if figures["settling_time"] <= begin else after.split(" and")[0]
-            )
+        settled, course = figures["settling_time"], run.course
+        after = f"after {settled:.1f} s"
+        if settled <= course.times[np.isfinite(course.errors)][0] and settled > 0.0:
+            after = f"by {settled:.1f} s, when its recorded positions begin"
+        elif run.timeline.begin == 0.0:
+            after += f" and {counted(figures['samples_to_settle'], 'sample')}"
         what = "finished its route, and was formed for good" if run.mission.route else "formed"
         contacts = f", but with {counted(run.contacts, 'contact')}" if run.contacts else ""
         return f"The fleet {what} {after}{contacts}."

@@ -37,7 +37,7 @@ class RecordedFleet(Fleet):
     recorded before the time `begin`. `clocks` are added to robots' clocks.
     """
 
-    def __init__(self, mission, bags, seed=0, *, truth=True, begin=0.0, clocks=None, stamped=True):
+    def __init__(self, mission, bags, seed=0, *, begin=0.0, clocks=None, stamped=True):
         self._apart = isinstance(bags, dict)
         shared = None if self._apart else BagWriter(bags)
         self._writers = {name: shared or BagWriter(bags[name]) for name in mission.names}
@@ -48,11 +48,10 @@ class RecordedFleet(Fleet):
         super().__init__(mission, design_mission(mission), seed)
         for name, host in self.hosts.items():
             host.clock_offset = EPOCH + (clocks or {}).get(name, 0.0)
-        self.referee = refereed(self)
         self.observers.append(self._record)
         self.every(CHUNK_PERIOD, self._flush_all, CHUNK_PERIOD)
-        if truth:
-            self.every(0.1, self._record_truth, 0.0)
+        self.every(0.1, self._record_truth, 0.0)
+        self.referee = refereed(self)  # after the truth, which brings the world up to date for it
 
     def __enter__(self):
         return self

@@ -1,0 +1,209 @@
+"""What is read from a bag is held against the simulator's referee, which saw the run itself."""
+
+import shutil
+from collections import Counter
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from stcq_ros.analysis.bag import Bag, decode
+from stcq_ros.analysis.metrics import summary
+from stcq_ros.analysis.run import analyze
+from stcq_ros.analysis.verdict import verdict
+from stcq_ros.errors import InputError
+from stcq_ros.mission.load import parse_mission
+from support.bags import TRIANGLE, RecordedFleet, copy_bag, edited, edited_json, on
+
+
+def told(analysis):
+    return " ".join(verdict(analysis, summary(analysis)))
+
+
+def without(bag, target, *endings):
+    return copy_bag(bag, target, lambda record: None if record.topic.endswith(endings) else record)
+
+
+def largest_gap(run, outcome):
+    """Between the analysed error and the referee's, but not where a change of shape makes both jump."""
+    course = run.course
+    steady = np.isfinite(course.errors) & (course.times <= outcome.times[-1])
+    for before, after in pairwise(run.timeline.legs):
+        if before.record.shape != after.record.shape:
+            steady &= (course.times < before.end - 0.3) | (course.times > after.start + 0.2)
+    return np.abs(course.errors - np.interp(course.times, outcome.times, outcome.errors))[steady].max()
+
+
+@pytest.mark.parametrize("name", ["plain", "troubled", "toured"])
+def test_the_analysis_agrees_with_the_referee(request, name):
+    recorded = request.getfixturevalue(name)
+    analysis, truth = analyze([recorded.bag]), recorded.outcome
+    figures, expected = summary(analysis), truth.summary()
+    assert figures["converged"]
+    assert figures["error_source"] == "ground truth"
+    assert figures["samples"] == expected["samples"]
+    assert figures["settling_time"] == pytest.approx(expected["settling_time"], abs=0.1)
+    assert largest_gap(analysis.run, truth) < 0.005
+    assert [s.time for s in analysis.run.samples] == pytest.approx([e.time for e in truth.events], abs=0.05)
+    assert not figures["warnings"]
+
+
+@pytest.mark.parametrize("name", ["plain", "toured"])
+def test_without_ground_truth_the_measurements_tell_and_are_named(request, tmp_path, name):
+    recorded = request.getfixturevalue(name)
+    analysis = analyze([without(recorded.bag, tmp_path / "bag", "ground_truth")])
+    assert "own measurements, not ground truth" in told(analysis)
+    assert largest_gap(analysis.run, recorded.outcome) < 0.03
+    middle, true_middle = analysis.run.outcome.positions.mean(axis=1), recorded.outcome.positions.mean(axis=1)
+    assert middle[-1] - middle[0] == pytest.approx(true_middle[-1] - true_middle[0], abs=0.06)
+
+
+def test_causes_intervals_delays_and_the_closest_approach(plain):
+    figures = summary(analyze([plain.bag]))
+    for name, robot in figures["robots"].items():
+        events = [event for event in plain.outcome.events if event.robot == name]
+        assert robot["causes"] == Counter(event.cause for event in events)
+        assert robot["shortest_interval"] == pytest.approx(np.diff([e.time for e in events]).min(), abs=1e-5)
+        assert robot["min_interval"] > 0.0
+        assert robot["median_delay"] == pytest.approx(0.03, abs=0.002)
+        counts = plain.fleet.hosts[name].robot.status().counts
+        assert robot["frames_read"] == {use: counts[f"{use}_frames"] for use in ("sample", "guard", "search")}
+        assert robot["stops"] == robot["restarts"] == 0
+    at = plain.outcome.positions
+    apart = min(np.linalg.norm(at[:, i] - at[:, j], axis=1).min() for i, j in combinations(range(3), 2))
+    assert figures["closest_approach"] == pytest.approx(apart - 0.16, abs=0.003)
+    assert 0.0 < figures["error_to_bound"] < 1.0
+
+
+@pytest.mark.parametrize(("kind", "topic"), [("indices", "index"), ("beacons", "beacon")])
+def test_the_radio_figures_are_those_of_the_recorded_messages(plain, kind, topic):
+    records = list(Bag([plain.bag]).messages([f"/{name}/stcq/{topic}" for name in "abc"]))
+    assert summary(analyze([plain.bag]))["radio"][kind] == {
+        "messages": len(records),
+        "payload_bytes": sum(decode(record).data.nbytes for record in records),
+        "wire_bytes": 2 * sum(len(record.data) + 84 for record in records),
+    }
+
+
+def test_a_killed_agent_shows_as_a_leg_without_it_and_a_restart(troubled):
+    figures = summary(analyze(list(troubled.bags.values())))
+    crews = ["".join(leg["members"]) for leg in figures["legs"]]
+    assert crews[0] == crews[-1] == "abc"
+    assert "ab" in crews
+    assert [robot["restarts"] for robot in figures["robots"].values()] == [0, 0, 1]
+    assert figures["robots"]["a"]["stops"] == len(crews) - 1
+
+
+def test_each_leg_has_its_own_shape_and_bound(toured):
+    run = analyze([toured.bag]).run
+    assert [leg.record.shape for leg in run.timeline.legs] == ["home", "wide"]
+    for leg in run.timeline.legs:
+        first = np.searchsorted(run.course.times, leg.start)
+        expected = leg.record.error_floor + leg.record.error_amplitude
+        assert run.course.bounds[first] == pytest.approx(expected, rel=0.1 * leg.record.decay + 1e-9)
+    holding = (run.course.times > run.timeline.legs[0].end) & (run.course.times < run.timeline.legs[1].start)
+    assert holding.any()
+    assert np.isnan(run.course.bounds[holding]).all()
+
+
+def test_a_route_that_was_not_finished_is_no_success(toured, tmp_path):
+    first = next(Bag([toured.bag]).messages()).time_ns
+    short = copy_bag(toured.bag, tmp_path / "bag", lambda r: r if r.time_ns < first + 12e9 else None)
+    assert told(analyze([short])).startswith("The fleet did not finish its route")
+
+
+def test_an_error_beyond_the_bound_is_said(plain, tmp_path):
+    def throw(fields):
+        fields["pose"]["position"]["x"] += 50.0
+
+    bag = copy_bag(plain.bag, tmp_path / "bag", on("/a/ground_truth", 80, edited(throw)))
+    assert "exceeded its certified bound" in told(analyze([bag]))
+
+
+@pytest.mark.parametrize("step", [-8e6, -3.0, 8e6])
+def test_a_step_of_one_clock_does_not_stretch_the_run(tmp_path, step):
+    with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:
+        fleet.at(4.0, lambda: fleet.step_clock("b", step))
+        fleet.run(12.0)
+    run = analyze([tmp_path / "bag"]).run
+    assert run.timeline.end == pytest.approx(12.0 - fleet.referee.first_start, abs=0.3)
+    assert largest_gap(run, fleet.referee.outcome(0)) < 0.005
+
+
+def test_a_recording_that_began_late_is_analysed_from_there(plain, tmp_path):
+    with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag", begin=4.0) as fleet:
+        fleet.radio.delay = 0.03
+        fleet.run(14.0)
+    late, whole = analyze([tmp_path / "bag"]), analyze([plain.bag])
+    assert late.run.timeline.begin == pytest.approx(3.5 - fleet.referee.first_start, abs=0.1)
+    assert late.run.course.bounds[-1] == pytest.approx(whole.run.course.bounds[-1], rel=1e-3)
+    assert largest_gap(late.run, plain.outcome) < 0.005
+    assert "the recording began" in late.warnings[0]
+
+
+def test_one_robot_s_bag_tells_what_that_robot_knew(troubled):
+    analysis = analyze([troubled.bags["a"]])
+    assert analysis.samples["a"] == troubled.outcome.summary()["samples"]["a"]
+    assert analysis.run.course.source == "measurements"
+    assert analysis.run.course.errors[-1] == pytest.approx(troubled.outcome.errors[-1], abs=0.02)
+    assert "there is no trace of b, c" in analysis.warnings
+
+
+def test_what_two_recorders_both_had_counts_once(plain, tmp_path):
+    twice = summary(analyze([plain.bag, shutil.copytree(plain.bag, tmp_path / "bag")]))
+    once = summary(analyze([plain.bag]))
+    assert twice["messages_read"] == 2 * once["messages_read"]
+    assert (twice["robots"], twice["radio"]) == (once["robots"], once["radio"])
+
+
+def test_a_fleet_that_never_started_says_whom_it_waited_for(tmp_path):
+    with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:
+        fleet.end("c", cleanly=False)
+        fleet.run(5.0)
+    analysis = analyze([tmp_path / "bag"])
+    assert told(analysis).startswith("The fleet never started. a ended waiting")
+    assert not summary(analysis)["converged"]
+
+
+@pytest.mark.parametrize("topic", ["stcq/info", "stcq/trace"])
+def test_without_info_or_trace_the_samples_are_still_counted(plain, tmp_path, topic):
+    analysis = analyze([without(plain.bag, tmp_path / "bag", topic)])
+    assert analysis.samples == plain.outcome.summary()["samples"]
+    assert [what.split(",")[0] for what in analysis.missing] == [f"/ROBOT/{topic}"]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda record: record._replace(data=record.data[:40]),
+        edited(lambda fields: fields.update(data="[]")),
+        edited_json(lambda chunk: chunk.update(rows=[["noon", ["Tick"]]])),
+        edited_json(lambda chunk: chunk["rows"][3].__setitem__(slice(2, None), [[["Sampled", 1, "x"]]])),
+    ],
+)
+def test_a_damaged_chunk_costs_only_itself(plain, tmp_path, damage):
+    analysis = analyze([copy_bag(plain.bag, tmp_path / "bag", on("/b/stcq/trace", 9, damage))])
+    assert analysis.samples == plain.outcome.summary()["samples"]
+    assert "/b/stcq/trace: 1 of its messages cannot be read" in analysis.warnings[0]
+
+
+def test_fields_and_actions_of_a_later_release_are_passed_over(plain, tmp_path):
+    def extend(chunk):
+        for row in chunk["rows"]:
+            row[2:] = [[*([*item, "more"] for done in row[2:] for item in done), ["Danced", 1]]]
+
+    change = edited_json(extend)
+    bag = copy_bag(plain.bag, tmp_path / "bag", lambda r: change(r) if r.topic.endswith("trace") else r)
+    assert summary(analyze([bag]))["robots"] == summary(analyze([plain.bag]))["robots"]
+
+
+def test_a_newer_format_asks_for_an_update(plain, tmp_path):
+    newer = edited_json(lambda info: info.update(format=2))
+    with pytest.raises(InputError, match="Update stcq_ros"):
+        analyze([copy_bag(plain.bag, tmp_path / "bag", on("/a/stcq/info", 0, newer))])
+
+
+def test_runs_that_are_merged_by_mistake_point_to_compare(plain, toured, troubled):
+    with pytest.raises(InputError, match="--compare"):
+        analyze([plain.bag, toured.bag])
+    assert "--compare" in analyze([plain.bag, troubled.bag]).warnings[0]
