@@ -39,7 +39,9 @@ def main(arguments: Namespace) -> int:
         observed = visit(mission, arguments.timeout, progress)
     charts, findings = diagnose(mission, design, observed)
 
-    rows = [("robot", "sensor Hz", "odometry Hz", "clock s", "noise/preset", "twist", "sees", "agent")]
+    rows: list[tuple[str, ...]] = [
+        ("robot", "sensor Hz", "odometry Hz", "clock s", "noise/preset", "twist", "sees", "agent")
+    ]
     for name, chart in charts.items():
         figures = (chart.sensor_rate, chart.odometry_rate, chart.clock_offset, chart.noise_ratio)
         numbers = ("-" if value is None else f"{round(value, 1) + 0.0:.1f}" for value in figures)

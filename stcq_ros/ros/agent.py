@@ -173,7 +173,8 @@ class AgentNode(LeanNode):
                 "fingerprint": self._fingerprint,
                 **status.counts,
             }
-            self._diagnostics.publish(status.state, status.reason, values, news=status.counts["orders"])
+            news = (status.shape, status.certified, status.counts["orders"])
+            self._diagnostics.publish(status.state, status.reason, values, news)
 
     def _find_base(self, now: float) -> None:
         kinds = kinds_of(self.get_subscriptions_info_by_topic(self.resolve_topic_name(self._command_topic)))

@@ -13,11 +13,15 @@ from .messages import reliable
 PREFIX = "stcq: "
 """What the name of each of our statuses begins with; the robot's name, or `world`, follows."""
 
+PERIOD = 4.0
+"""Seconds between two statuses with no news. At 1 Hz they would nearly double what the robots send, and
+`diagnostic_aggregator` calls a status stale only after 5 s."""
+
 _LEVELS = {"running": DiagnosticStatus.OK, "idle": DiagnosticStatus.OK, "stopped": DiagnosticStatus.ERROR}
 
 
 class Diagnostics:
-    """Publishes once a second, and at once when the state changes or a listener joins."""
+    """Publishes at once when something changes or a listener joins, twice more in case of loss, and then rarely."""
 
     def __init__(self, node: Node, name: str) -> None:
         self._node = node
@@ -25,6 +29,7 @@ class Diagnostics:
         self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, reliable())
         self._last: tuple[object, ...] = ()
         self._sent = -inf
+        self._repeats = 0
 
     @property
     def is_wanted(self) -> bool:
@@ -34,8 +39,9 @@ class Diagnostics:
     def publish(self, state: str, reason: str, values: Mapping[str, object], news: object = None) -> None:
         """Publish a status, unless it is too soon to repeat it and `news` has not changed either."""
         news = (state, reason, news, self._publisher.get_subscription_count())
-        if news == self._last and monotonic() - self._sent < 0.9:
+        if news == self._last and monotonic() - self._sent < (0.5 if self._repeats < 2 else PERIOD - 0.1):
             return
+        self._repeats = self._repeats + 1 if news == self._last else 0
         self._last, self._sent = news, monotonic()
         status = DiagnosticStatus(
             level=_LEVELS.get(state, DiagnosticStatus.WARN),

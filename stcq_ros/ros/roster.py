@@ -9,10 +9,10 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from ..robot import topics
-from .diagnostics import PREFIX
+from .diagnostics import PERIOD, PREFIX
 from .messages import best_effort, seconds
 
-_SILENCE = 3.5  # s: three statuses in a row are missing
+_SILENCE = 2.0 * PERIOD + 1.0  # s: two statuses in a row are missing
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,20 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from rclpy.qos import QoSCompatibility, qos_check_compatible
+from rclpy.duration import Infinite
+from rclpy.qos import LivelinessPolicy, QoSCompatibility, QoSProfile, qos_check_compatible
 
 from ...mission.model import Mission
 from ...robot import topics
-from ..messages import reliable
 from ..twist import TWIST_TYPES, is_onlooker, kinds_of
 from .finding import Finding
 from .visit import Visit
 
 _AGENT = "stcq_agent"
+# The agent's commands, spelt as discovery reports them: the check takes an infinite deadline for a deadline.
+_OFFERED = QoSProfile(
+    depth=1, deadline=Infinite, liveliness=LivelinessPolicy.AUTOMATIC, liveliness_lease_duration=Infinite
+)
 
 
 def check_source(
@@ -53,7 +57,7 @@ def check_base(mission: Mission, visit: Visit, robot: str) -> Iterator[Finding]:
             f"set `platform.base.twist` to `{min(taken)}` or `auto` on every robot, and restart the agents",
         )
     for subscriber in visit.subscribers[topic]:
-        verdict, reason = qos_check_compatible(reliable(), subscriber.qos_profile)
+        verdict, reason = qos_check_compatible(_OFFERED, subscriber.qos_profile)
         if verdict == QoSCompatibility.ERROR and not is_onlooker(subscriber):
             yield Finding(
                 robot,
