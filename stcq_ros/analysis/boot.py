@@ -19,6 +19,7 @@ class Arrival:
 
     sender: str
     plan: int
+    time: float  # of its sample
     age: float
 
 
@@ -72,8 +73,10 @@ class Boot:
             if event[0] == "Frame":
                 self.frames += 1
             elif event[0] == "IndexHeard" and len(event[2]) > 4 and event[2][1] == self._plan:
-                age = time - self._plan_start - event[2][3] / 1e6
-                self.arrivals.append(Arrival(str(event[1]), event[2][1], age))
+                sampled = event[2][3] / 1e6
+                self.arrivals.append(
+                    Arrival(str(event[1]), event[2][1], sampled, time - self._plan_start - sampled)
+                )
             if len(row) > 2:
                 for item in row[2]:
                     if item[0] != "Drive":

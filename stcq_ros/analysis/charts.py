@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
@@ -140,7 +141,8 @@ def _paths(run: Run) -> Figure:
             panel.plot(known.real, known.imag, color=colour, linewidth=1.4)
             panel.plot(known[0].real, known[0].imag, "o", color=colour, markerfacecolor="white", markersize=5)
             end = (known[-1].real, known[-1].imag)
-            panel.add_patch(Circle(end, radius, color=colour, alpha=0.45, linewidth=0, zorder=3))
+            pale = [0.6 + 0.4 * part for part in to_rgb(colour)]
+            panel.add_patch(Circle(end, radius, facecolor=pale, edgecolor=colour, zorder=2.5))
             panel.annotate(literal(name), end, ha="center", va="center", fontsize=9, color=INK)
     return figure
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .boot import Boot
 from .radio import radio_figures
 from .run import Analysis, Run, Sample
 
 _ROUNDING = 2e-6  # s: sample times are whole microseconds
+_UNDER_WAY = 0.5  # s before the end of a leg within which an index may not have arrived yet
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:
@@ -91,12 +93,27 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "sensor_off_time": sum(boot.time_off for boot in boots),
         "median_delay": median(delays) if delays else None,
         "max_delay": max(delays, default=None),
+        "lost_indices": sum(_lost_indices(run, boot) for boot in boots),
         "misses": sum(len(sample.missed) for sample in samples),
         "saturations": sum(sample.saturations for sample in samples),
         "stops": sum(name in leg.record.members and leg.end < run.timeline.end for leg in run.timeline.legs),
         "restarts": max(sum(bool(boot.starts) for boot in boots) - 1, 0),
         "final_error": _known(abs(offsets[place])),
     }
+
+
+def _lost_indices(run: Run, boot: Boot) -> int:
+    """Neighbours' indices whose own message never came. The next beacon repeats the latest, but later."""
+    heard = {(arrival.sender, arrival.plan, arrival.time) for arrival in boot.arrivals}
+    timeline = run.timeline
+    begin, end = timeline.at(boot, boot.begin), timeline.at(boot, boot.end)
+    ends = {leg.record.plan: min(leg.end, end) - _UNDER_WAY for leg in timeline.legs}
+    edges = {(s.plan, one) for _, s in boot.starts for edge in s.edges if boot.robot in edge for one in edge}
+    return sum(
+        (one.robot, one.plan, one.clock) not in heard
+        for one in run.samples
+        if one.robot != boot.robot and (one.plan, one.robot) in edges and begin <= one.time < ends[one.plan]
+    )
 
 
 def _delays(run: Run) -> dict[str, list[float]]:

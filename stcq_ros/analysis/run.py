@@ -28,6 +28,7 @@ class Sample:
     time: float
     robot: str
     plan: int
+    clock: float  # since the start of `plan`
     index: tuple[int, ...]
     cause: str
     interval: float | None  # since this robot's sample before it in the same leg
@@ -195,5 +196,5 @@ def _samples(mission: Mission, found: Gathered, boots: Sequence[Boot], timeline:
             interval = None if before is None else time - before
             before = time
             at = timeline.starts[plan] + time
-            samples.append(Sample(at, robot, plan, index, cause, interval, saturations, missed))
+            samples.append(Sample(at, robot, plan, time, index, cause, interval, saturations, missed))
     return sorted(samples, key=lambda sample: sample.time)

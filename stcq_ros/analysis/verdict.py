@@ -45,7 +45,7 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
         _cost(figures),
         _incidents(figures),
     ]
-    return sentences + ([] if figures["converged"] else _last_words(run))
+    return sentences + _last_words(run)
 
 
 def _headline(run: Run, figures: Mapping[str, Any]) -> str:
@@ -81,15 +81,21 @@ def _error(run: Run, figures: Mapping[str, Any]) -> str:
 
 def _bound(figures: Mapping[str, Any]) -> str:
     share = figures["error_to_bound"]
-    doubted = [leg["certified_until"] for leg in figures["legs"] if leg["certified_until"] < leg["end"]]
+    legs = figures["legs"]
     if share is None:
-        return "The error cannot be held against the certified bound at any time."
-    if share > 1.0:
-        return f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
-    words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it"
-    if doubted:
-        return f"{words}, while the certificate applied; it first ceased to at {doubted[0]:.1f} s."
-    return f"{words}."
+        words = "The error cannot be held against a certified bound at any time."
+    elif share > 1.0:
+        words = f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
+    else:
+        words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it."
+    if doubts := [leg["certified_until"] for leg in legs if leg["certified_until"] < leg["end"]]:
+        running = sum(leg["end"] - leg["start"] for leg in legs)
+        certified = sum(leg["certified_until"] - leg["start"] for leg in legs)
+        words += (
+            f" The certificate covers only {certified:.1f} of the {running:.1f} s that the fleet ran: "
+            f"one of its assumptions first broke at {doubts[0]:.1f} s."
+        )
+    return words
 
 
 def _cost(figures: Mapping[str, Any]) -> str:
@@ -105,6 +111,7 @@ def _incidents(figures: Mapping[str, Any]) -> str:
     counts = {
         "saturation": figures["saturations"],
         "missed neighbour": sum(robot["misses"] for robot in robots),
+        "lost index message": sum(robot["lost_indices"] for robot in robots),
         "new start": len(figures["legs"]) - 1,
         "restarted agent": sum(robot["restarts"] for robot in robots),
     }

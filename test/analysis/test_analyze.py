@@ -68,7 +68,7 @@ def test_causes_intervals_delays_and_the_closest_approach(plain):
         assert robot["median_delay"] == pytest.approx(0.03, abs=0.002)
         counts = plain.fleet.hosts[name].robot.status().counts
         assert robot["frames_read"] == {use: counts[f"{use}_frames"] for use in ("sample", "guard", "search")}
-        assert robot["stops"] == robot["restarts"] == 0
+        assert robot["stops"] == robot["restarts"] == robot["lost_indices"] == 0
     at = plain.outcome.positions
     apart = min(np.linalg.norm(at[:, i] - at[:, j], axis=1).min() for i, j in combinations(range(3), 2))
     assert figures["closest_approach"] == pytest.approx(apart - 0.16, abs=0.003)
@@ -92,6 +92,20 @@ def test_a_killed_agent_shows_as_a_leg_without_it_and_a_restart(troubled):
     assert "ab" in crews
     assert [robot["restarts"] for robot in figures["robots"].values()] == [0, 0, 1]
     assert figures["robots"]["a"]["stops"] == len(crews) - 1
+
+
+def test_an_index_that_the_radio_lost_is_counted_where_it_was_missed(tmp_path):
+    with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:
+        fleet.run(4.0)
+        before = len(fleet.referee.events)
+        fleet.radio.apart = frozenset("c")
+        while not any(event.robot == "c" for event in fleet.referee.events[before:]):
+            fleet.run(fleet.time + 0.01)
+        unheard = Counter(event.robot for event in fleet.referee.events[before:])
+        fleet.radio.apart = frozenset()
+        fleet.run(fleet.time + 3.0)
+    robots = summary(analyze([tmp_path / "bag"]))["robots"]
+    assert [robots[name]["lost_indices"] for name in "abc"] == [1, 1, unheard["a"] + unheard["b"]]
 
 
 def test_each_leg_has_its_own_shape_and_bound(toured):

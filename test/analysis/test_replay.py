@@ -1,9 +1,11 @@
 """A replay finds nothing in a sound bag, and finds what was altered."""
 
 import math
+from base64 import b64encode
 
 import pytest
 
+from stcq_ros.analysis.bag import Bag, decode
 from stcq_ros.analysis.replay import replay
 from stcq_ros.cli.main import main
 from stcq_ros.mission.load import parse_mission
@@ -159,6 +161,20 @@ def test_only_the_last_digits_of_a_command_may_differ(plain, tmp_path, error, di
 
     findings, _ = replay([copy_bag(plain.bag, tmp_path / "bag", shift)])
     assert bool(findings.mismatches) == differs
+
+
+def test_a_frame_that_the_recorder_missed_is_taken_from_the_trace(plain, tmp_path):
+    lost = list(Bag([plain.bag]).messages(["/a/scan"]))[sampled_scan(plain.bag)]
+    stamp = decode(lost).header.stamp
+    stamp = stamp.sec + stamp.nanosec * 1e-9
+
+    @each_chunk
+    def carry(chunk):
+        if any(row[1][:3] == ["Frame", 0, stamp] for row in chunk["rows"]):
+            chunk["frames"] = [[0, stamp, b64encode(lost.data).decode()]]
+
+    findings, _ = replay([copy_bag(plain.bag, tmp_path / "bag", lambda r: None if r == lost else carry(r))])
+    assert (findings.copies_used["frames"], findings.gaps, findings.mismatches) == (1, [], {})
 
 
 def test_a_late_recording_or_a_gap_is_no_pass_and_says_why(plain, tmp_path, capsys):

@@ -46,7 +46,6 @@ class Remeasurer:
     """Moves each recorded measurement by as much as the changed parameters move that neighbour's return."""
 
     def __init__(self, robot: Robot, mission: Mission, changed: Platform, out: list[Remeasured]) -> None:
-        self.is_looking = False
         self._robot = robot
         self._mission = mission
         self._platforms = (
@@ -74,9 +73,7 @@ class Remeasurer:
                 self._compare(action, time + shift)
 
     def _compare(self, sample: actions.Sampled, now: float) -> None:
-        self.is_looking = True
         before, after = (self._look(eye, now) for eye in self._eyes)
-        self.is_looking = False
         self._looks.clear()
         gate = self._mission.platform.body.radius + _GATE
         for neighbour, relative in sample.relative.items():

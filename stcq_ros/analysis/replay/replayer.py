@@ -17,9 +17,10 @@ from ...robot.sensors import sensor_topics
 from ..bag import Bag, decode
 from ..chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
 from .findings import Findings
+from .frames import StuckError
 from .inputs import Airwaves, Stream
 from .remeasure import Remeasurer, sensing_changes
-from .rerun import Rerun, StuckError
+from .rerun import Rerun
 
 _LAG = 5.0  # s by which a busy recorder may log a frame after the trace that mentions it
 _FIRST_PASS = 0.03  # its share of the work

@@ -1,8 +1,7 @@
 """One boot of one robot, lived through again."""
 
 from base64 import b64decode, b64encode
-from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any
@@ -11,30 +10,18 @@ from ...mission.model import Mission
 from ...robot import actions, events, topics
 from ...robot.robot import Robot
 from ...robot.rotations import yaw_of
-from ...robot.sensors import MESSAGE_TYPES, sensor_topics
 from ...robot.trace import decode_event, encode
-from ..bag import DecodeError, Record, decode
+from ..bag import DecodeError, decode
 from ..chunks import Chunk
 from .alike import close, same_action
 from .findings import Finding, Findings
-from .inputs import Airwaves, Stream, nearest, with_checksum
+from .frames import Delivery, Frames
+from .inputs import Airwaves, Stream, nearest
 from .remeasure import Remeasurer
 from .wording import describe
 
-_COPIES_KEPT = 200  # frames: one may be read a while after it came
-
-
-class StuckError(Exception):
-    """The replay of a boot cannot go on. The message says why."""
-
-
-class _Delivery:
-    """One frame that the agent was given. It is only decoded if the robot reads it."""
-
-    def __init__(self, topic: str, stamp: float, record: Record | None, intact: bool | None) -> None:
-        self.topic, self.stamp, self.record = topic, stamp, record
-        self.intact = intact  # None if the trace has no checksum to tell by
-        self.read = False
+_BY_SOURCE = ("Frame", "IndexHeard", "BeaconHeard")
+_KINDS = {"Odometry": "odometry", "IndexHeard": "indices", "BeaconHeard": "beacons"}
 
 
 class Rerun:
@@ -53,41 +40,33 @@ class Rerun:
         self._robot, self._name = robot, robot.name
         self._airwaves, self._streams, self._findings = airwaves, streams, findings
         self._remeasurer = remeasurer
-        self._frame_topics = [topics.of(robot.name, topic) for topic in sensor_topics(mission, robot.name)]
-        self._frame_type = MESSAGE_TYPES[mission.platform.sensor.kind]
+        self._frames = Frames(mission, robot.name, streams, findings, self._on_altered)
         self._odometry_topic = topics.of(robot.name, mission.platform.base.odometry_topic)
-        self._copies: list[Record] = []
-        self._copy_keys: list[tuple[str, float]] = []
-        self._deliveries: list[deque[_Delivery]] = [deque() for _ in self._frame_topics]
         self._latest: dict[str, tuple[float, list[Any]]] = {}
-        self._stamps: dict[str, float] = {}
-        self._time = self._log_offset = 0.0
+        self._time = self._log_offset = self._newest_odometry = 0.0
         self._start: float | None = None
         self._differed = False
 
     def take(self, chunk: Chunk) -> None:
         """Replay the next rows."""
         self._log_offset = chunk.logged - chunk.rows[-1][0]
-        del self._copies[:-_COPIES_KEPT], self._copy_keys[:-_COPIES_KEPT]
-        for part, stamp, text in chunk.frames:
-            self._copies.append(Record(self._frame_topics[part], self._frame_type, 0, b64decode(text)))
-            self._copy_keys.append((self._frame_topics[part], stamp))
+        self._frames.add_copies(chunk.frames)
         for row in chunk.rows:
             self._step(row[0], row[1], row[2] if len(row) > 2 else ())
             self.due += 1
 
     def finish(self) -> None:
         """Account for the last frames."""
-        for deliveries in self._deliveries:
-            while deliveries:
-                self._retire(deliveries.popleft())
+        self._frames.finish()
 
     def _step(self, time: float, item: list[Any], recorded: Sequence[list[Any]]) -> None:
         self._time = time
         event, altered = self._event(item)
         done = self._robot.handle(time, event)
         if self._remeasurer is not None:
+            self._frames.aside = True
             self._remeasurer.follow(time, event, done)
+            self._frames.aside = False
         wrong, cause = 0, altered
         replayed = [encode(action) for action in done]
         if recorded or replayed:
@@ -98,7 +77,7 @@ class Rerun:
                 cause = cause or self._cause(recorded, published, replayed)
             recorded = published
         if cause:
-            self._report(max(wrong, 1), cause, item, recorded, replayed)
+            self._report(max(wrong, 1), cause, self.due, time, item, recorded, replayed)
         self._latest[item[0] + str(item[1]) if item[0] in _BY_SOURCE else item[0]] = (time, item)
         if self._start is None:
             self._start = next((time - one.clock for one in done if isinstance(one, actions.Started)), None)
@@ -106,7 +85,8 @@ class Rerun:
     def _event(self, item: list[Any]) -> tuple[events.Event, str]:
         """The event of a row, and how its message in the bag differs from the trace's copy, if it does."""
         if item[0] == "Frame":
-            return events.Frame(item[1], item[2], self._frame(*item[1:4])), ""
+            message = self._frames.deliver(self.due, self._time, self._time + self._log_offset, item)
+            return events.Frame(item[1], item[2], message), ""
         copy = events.Odometry(*item[1:5]) if item[0] == "Odometry" else decode_event(item)
         event: events.Event | None = copy
         if isinstance(copy, events.Odometry):
@@ -121,14 +101,13 @@ class Rerun:
             return copy, ""
         return event, f"{topic} differs from what the agent took in: the bag has {describe(encode(event))}"
 
-    def _is_unique(self, topic: str, stamp: float) -> bool:
-        """Whether the stamp alone names a message, so that other content means an altered one."""
-        before, self._stamps[topic] = self._stamps.get(topic, 0.0), max(self._stamps.get(topic, 0.0), stamp)
-        return stamp > before
-
     def _odometry(self, copy: events.Odometry) -> events.Odometry | None:
         records = self._streams[self._odometry_topic].stamped(copy.stamp)
-        unique = self._is_unique(self._odometry_topic, copy.stamp)
+        # Only if the stamp alone names a message does other content mean an altered one.
+        unique, self._newest_odometry = (
+            copy.stamp > self._newest_odometry,
+            max(copy.stamp, self._newest_odometry),
+        )
         if not records:
             return None
         try:
@@ -140,58 +119,10 @@ class Rerun:
             return copy
         return events.Odometry(copy.stamp, x, y, yaw) if unique and len(records) == 1 else None
 
-    def _frame(self, part: int, stamp: float, checksum: int = 0) -> Callable[[], Any]:
-        topic, logged = self._frame_topics[part], self._time + self._log_offset
-        records, unique = self._streams[topic].stamped(stamp), self._is_unique(topic, stamp)
-        record = with_checksum(records, checksum, logged) if checksum else None
-        intact = record is not None if checksum else None
-        if record is None and records and (unique or not checksum):
-            record = nearest(records, logged)
-        delivery = _Delivery(topic, stamp, record, intact)
-        deliveries = self._deliveries[part]
-        deliveries.append(delivery)
-        if len(deliveries) > 2:
-            self._retire(deliveries.popleft())
-
-        def message() -> Any:
-            # Reading it for other sensing parameters is no part of the replay proper.
-            aside = self._remeasurer is not None and self._remeasurer.is_looking
-            delivery.read |= not aside
-            try:
-                return decode(delivery.record or self._copy_of(delivery, checksum, aside))
-            except DecodeError as error:
-                raise ValueError(str(error)) from error  # which the robot takes for an unreadable frame
-
-        return message
-
-    def _copy_of(self, delivery: _Delivery, checksum: int, aside: bool) -> Record:
-        key = (delivery.topic, delivery.stamp)
-        copies = [copy for copy, its in zip(self._copies, self._copy_keys, strict=True) if its == key]
-        copy = with_checksum(copies, checksum, 0.0) if checksum else next(iter(copies), None)
-        if copy is None:
-            missing = (
-                f"the frame of {delivery.topic} stamped {delivery.stamp:.3f} was read, but is not in the bag"
-            )
-            raise ValueError(missing) if aside else StuckError(missing)
-        self._findings.copies_used["frames"] += not aside
-        return copy
-
-    def _retire(self, delivery: _Delivery) -> None:
-        frames = self._findings.frames
-        frames["delivered"] += 1
-        if delivery.read:
-            frames["read"] += 1
-        elif delivery.record is None:
-            frames["unread_missing"] += 1
-        elif delivery.intact is None:
-            frames["unread_unchecked"] += 1
-        if delivery.record is not None and delivery.intact is False:
-            frames["unread_altered"] += not delivery.read
-            frame = f"the frame of {delivery.topic} stamped {delivery.stamp:.3f} is not the one that the agent got"
-            effect = "" if delivery.read else "; it was never read, so it changed no decision"
-            self._report(
-                1, frame + effect, ["Frame", self._frame_topics.index(delivery.topic), delivery.stamp]
-            )
+    def _on_altered(self, frame: Delivery) -> None:
+        effect = "" if frame.read else "; it was never read, so it changed no decision"
+        cause = f"the frame of {frame} is not the one that the agent got{effect}"
+        self._report(1, cause, frame.row, frame.time, frame.event)
 
     def _published(self, item: list[Any]) -> list[Any]:
         """A message that was sent, as its own topic has it."""
@@ -210,8 +141,7 @@ class Rerun:
                 topic = topics.of(self._name, topics.INDEX if sent[0] == "SendIndex" else topics.BEACON)
                 return f"{topic} differs from what the agent sent"
             if traced[0] == "Looked" and traced[:2] == again[:2]:
-                read = (one for frames in self._deliveries for one in list(frames)[-1:])
-                frames = ", ".join(f"{one.topic} stamped {one.stamp:.3f}" for one in read)
+                frames = ", ".join(map(str, self._frames.latest))
                 return f"the ranges in the bag are not those that the agent read: {frames}"
             break
         return "this code decides otherwise on the recorded inputs"
@@ -220,6 +150,8 @@ class Rerun:
         self,
         count: int,
         cause: str,
+        row: int,
+        time: float,
         event: list[Any],
         recorded: Sequence[list[Any]] = (),
         replayed: Sequence[list[Any]] = (),
@@ -227,12 +159,14 @@ class Rerun:
         self._findings.mismatches[self._name] += count
         if self._differed:
             return
-        self._differed, time = True, self._time
-        inputs = sorted(self._latest.values(), key=lambda entry: entry[0])
+        self._differed = True
+        inputs = sorted(
+            (entry for entry in self._latest.values() if entry[0] <= time), key=lambda entry: entry[0]
+        )
         self._findings.firsts.append(
             Finding(
                 self._name,
-                self.due,
+                row,
                 time,
                 time + self._log_offset,
                 None if self._start is None else time - self._start,
@@ -243,10 +177,6 @@ class Rerun:
                 tuple(f"{time - at:.3f} s before: {describe(item)}" for at, item in inputs if len(item) > 1),
             )
         )
-
-
-_BY_SOURCE = ("Frame", "IndexHeard", "BeaconHeard")
-_KINDS = {"Odometry": "odometry", "IndexHeard": "indices", "BeaconHeard": "beacons"}
 
 
 def _differences(recorded: Sequence[list[Any]], replayed: Sequence[list[Any]]) -> int:

@@ -44,6 +44,7 @@ def robots_table(figures: Figures) -> Html:
         ["Trouble"],
         row("Median delay of an index to it", "median_delay", show=_time),
         row("Longest delay", "max_delay", show=_time),
+        row("Indices lost on the way to it", "lost_indices"),
         row("Neighbours missed at a sample", "misses"),
         row("Saturations", "saturations"),
         row("Stops", "stops"),
