@@ -29,7 +29,7 @@ class Boot:
     def __init__(self, robot: str) -> None:
         self.robot = robot
         self.begin, self.end = inf, -inf
-        self.rows_before = 0  # that passed before the recording began
+        self.shut_down = inf  # when it was told to end, if that is on record
         self.rows_lost = 0
         self.log_offset = inf  # the recorder's clock minus this one
         self.stamps: list[tuple[float, float]] = []  # pairs of the recorder's time and this one
@@ -56,7 +56,7 @@ class Boot:
         """Take in the next chunk."""
         first = float(chunk.rows[0][0]) + self._shift
         if self._due is None:
-            self.rows_before, self.begin, self.end = chunk.first, first, first
+            self.begin = self.end = first
         elif chunk.first > self._due:
             self.rows_lost += chunk.first - self._due
             self.end = max(self.end, first)
@@ -77,6 +77,8 @@ class Boot:
                 self.arrivals.append(
                     Arrival(str(event[1]), event[2][1], sampled, time - self._plan_start - sampled)
                 )
+            elif event[0] == "Shutdown":
+                self.shut_down = time
             if len(row) > 2:
                 for item in row[2]:
                     if item[0] != "Drive":

@@ -57,8 +57,10 @@ class Timeline:
             for time, plan, note in boot.notes
         ]
         said.sort(key=lambda entry: entry[0].time)
-        closing = (r.time for r, _ in said if r.note.kind == "shutdown" and r.time > self.end - _LAST_WORDS)
-        closed = next((time for time in closing if time > max(self.starts.values(), default=0.0)), inf)
+        # When a fleet is shut down, the others' complaints about the first to go are no part of the run.
+        last_words = max(self.end - _LAST_WORDS, *self.starts.values(), 0.0)
+        shutdowns = (self.at(boot, boot.shut_down) for boot in boots)
+        closed = min((time for time in shutdowns if time > last_words), default=inf)
         self.end = max(min(self.end, closed), self.begin)
         self.remarks = [remark for remark, _ in said if remark.time < closed]
         self.legs = self._legs(boots, said)
@@ -116,13 +118,19 @@ class Timeline:
                 ends[plan] = min(ends[plan], remark.time)
             elif plan is not None and remark.note.kind == "uncertified":
                 doubts[plan] = min(doubts[plan], remark.time)
+        heard_until = dict.fromkeys(records, -inf)
         for boot in boots:
+            for _, record in boot.starts:
+                heard_until[record.plan] = max(heard_until[record.plan], self.at(boot, boot.end) + _UNFLUSHED)
             for _, record in boot.starts[-1:]:
+                ends[record.plan] = min(ends[record.plan], self.at(boot, boot.shut_down))
                 doubts[record.plan] = min(doubts[record.plan], self.at(boot, boot.end) + _UNFLUSHED)
         legs: list[Leg] = []
         for plan in sorted(records, key=self.starts.__getitem__):
             start = self.starts[plan]
             if legs and legs[-1].end > start:
                 legs[-1] = replace(legs[-1], end=start)
-            legs.append(Leg(records[plan], start, max(ends[plan], start), doubts[plan]))
+            legs.append(
+                Leg(records[plan], start, max(min(ends[plan], heard_until[plan]), start), doubts[plan])
+            )
         return legs

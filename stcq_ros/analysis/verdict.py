@@ -67,6 +67,8 @@ def _headline(run: Run, figures: Mapping[str, Any]) -> str:
 
 
 def _error(run: Run, figures: Mapping[str, Any]) -> str:
+    if figures["final_error"] is None:
+        return "There is neither ground truth nor a measurement of the final error."
     source = (
         "ground truth"
         if run.course.source == "ground truth"
@@ -123,5 +125,7 @@ def _incidents(figures: Mapping[str, Any]) -> str:
 def _last_words(run: Run, limit: int = 6) -> list[str]:
     states = {remark.robot: remark.note for remark in run.timeline.remarks if remark.note.kind in STATES}
     return [
-        f"{robot} ended {note.text}." for robot, note in sorted(states.items()) if note.kind != "running"
+        f"At the end, {robot} was {note.text}."
+        for robot, note in sorted(states.items())
+        if note.kind != "running"
     ][:limit]

@@ -108,6 +108,20 @@ def test_an_index_that_the_radio_lost_is_counted_where_it_was_missed(tmp_path):
     assert [robots[name]["lost_indices"] for name in "abc"] == [1, 1, unheard["a"] + unheard["b"]]
 
 
+@pytest.mark.parametrize("comes_back", [False, True])
+def test_a_leg_ends_when_its_agents_are_shut_down(tmp_path, comes_back):
+    with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:
+        for time, name in ((5.0, "a"), (5.5, "b"), (6.0, "c")):
+            fleet.at(time, lambda name=name: fleet.end(name, cleanly=True))
+        fleet.at(12.0 if comes_back else 99.0, lambda: fleet.boot("a"))
+        fleet.run(14.0)
+    timeline = analyze([tmp_path / "bag"]).run.timeline
+    assert [leg.end for leg in timeline.legs] == pytest.approx([5.0 - fleet.referee.first_start], abs=0.01)
+    # What the others say of the first to go only belongs to a run that went on.
+    assert (timeline.end > 10.0) == comes_back
+    assert any(remark.time >= timeline.legs[0].end for remark in timeline.remarks) == comes_back
+
+
 def test_each_leg_has_its_own_shape_and_bound(toured):
     run = analyze([toured.bag]).run
     assert [leg.record.shape for leg in run.timeline.legs] == ["home", "wide"]
@@ -175,7 +189,7 @@ def test_a_fleet_that_never_started_says_whom_it_waited_for(tmp_path):
         fleet.end("c", cleanly=False)
         fleet.run(5.0)
     analysis = analyze([tmp_path / "bag"])
-    assert told(analysis).startswith("The fleet never started. a ended waiting")
+    assert told(analysis).startswith("The fleet never started. At the end, a was waiting")
     assert not summary(analysis)["converged"]
 
 

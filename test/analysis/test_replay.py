@@ -177,6 +177,18 @@ def test_a_frame_that_the_recorder_missed_is_taken_from_the_trace(plain, tmp_pat
     assert (findings.copies_used["frames"], findings.gaps, findings.mismatches) == (1, [], {})
 
 
+def test_a_later_message_with_the_same_stamp_is_not_taken_for_one_that_was_missed(plain, tmp_path):
+    @edited
+    def move(fields):
+        fields["pose"]["pose"]["position"]["x"] += 1.0
+
+    def after_a_reset(record):
+        return move(record)._replace(time_ns=record.time_ns + 4 * 10**9)
+
+    findings, _ = replay([copy_bag(plain.bag, tmp_path / "bag", on("/c/odom", 70, after_a_reset))])
+    assert (findings.copies_used["odometry"], findings.mismatches) == (1, {})
+
+
 def test_a_late_recording_or_a_gap_is_no_pass_and_says_why(plain, tmp_path, capsys):
     with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "late", begin=3.0) as fleet:
         fleet.run(6.0)

@@ -11,7 +11,7 @@ from ...robot import topics
 from ...robot.sensors import MESSAGE_TYPES, sensor_topics
 from ..bag import DecodeError, Record, decode
 from .findings import Findings
-from .inputs import Stream, nearest, with_checksum
+from .inputs import Stream, is_timely, nearest, with_checksum
 
 _COPIES_KEPT = 200  # a frame may be read a while after it came
 
@@ -73,6 +73,8 @@ class Frames:
         intact = record is not None if checksum else None
         if record is None and records and (unique or not checksum):
             record = nearest(records, logged)
+            if not is_timely(record, logged) and (checksum or any(c[:2] == event[1:3] for c in self._copies)):
+                record = None
         delivery = Delivery(row, time, event, self._topics[part], record, intact)
         self._recent[part].append(delivery)
         if len(self._recent[part]) > 2:

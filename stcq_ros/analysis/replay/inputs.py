@@ -11,6 +11,8 @@ from ..bag import Record
 WINDOW = 120.0
 """Seconds for which a sensor's messages wait for their rows; an agent holds rows back for a minute at most."""
 
+_TIMELY = 2.0  # s
+
 
 class Airwaves:
     """Every index and beacon in the bag. All are kept: another robot's bag may be on a clock months away."""
@@ -72,6 +74,11 @@ class Stream:
 def nearest(records: Sequence[Record], logged: float) -> Record:
     """The one that was logged nearest to a time."""
     return records[0] if len(records) == 1 else min(records, key=lambda one: abs(one.time_ns * 1e-9 - logged))
+
+
+def is_timely(record: Record, logged: float) -> bool:
+    """Whether a message was logged about when expected. One that was not may be a namesake from after a reset."""
+    return abs(record.time_ns * 1e-9 - logged) <= _TIMELY
 
 
 def with_checksum(records: Sequence[Record], checksum: int, logged: float) -> Record | None:

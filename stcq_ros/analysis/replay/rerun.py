@@ -16,7 +16,7 @@ from ..chunks import Chunk
 from .alike import close, same_action
 from .findings import Finding, Findings
 from .frames import Delivery, Frames
-from .inputs import Airwaves, Stream, nearest
+from .inputs import Airwaves, Stream, is_timely, nearest
 from .remeasure import Remeasurer
 from .wording import describe
 
@@ -110,14 +110,16 @@ class Rerun:
         )
         if not records:
             return None
+        logged = self._time + self._log_offset
+        record = nearest(records, logged)
         try:
-            pose = decode(nearest(records, self._time + self._log_offset)).pose.pose
+            pose = decode(record).pose.pose
         except DecodeError:
             return None
         x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
         if (x, y, yaw) == (copy.x, copy.y, copy.yaw) or close((x, y, yaw), (copy.x, copy.y, copy.yaw)):
             return copy
-        return events.Odometry(copy.stamp, x, y, yaw) if unique and len(records) == 1 else None
+        return events.Odometry(copy.stamp, x, y, yaw) if unique and is_timely(record, logged) else None
 
     def _on_altered(self, frame: Delivery) -> None:
         effect = "" if frame.read else "; it was never read, so it changed no decision"
