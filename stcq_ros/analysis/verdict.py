@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..robot import topics
 from ..robot.trace import STATES
 from .run import Analysis, Run
@@ -43,19 +45,17 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
         _cost(figures),
         _incidents(figures),
     ]
-    return sentences + ([] if figures["converged"] else _last_words(run))
+    return sentences + _last_words(run)
 
 
 def _headline(run: Run, figures: Mapping[str, Any]) -> str:
-    begin = run.timeline.begin
     if figures["converged"]:
-        after = (
-            f"after {figures['settling_time']:.1f} s and {counted(figures['samples_to_settle'], 'sample')}"
-        )
-        if begin > 0.0:
-            after = (
-                "before the recording began" if figures["settling_time"] <= begin else after.split(" and")[0]
-            )
+        settled, course = figures["settling_time"], run.course
+        after = f"after {settled:.1f} s"
+        if settled <= course.times[np.isfinite(course.errors)][0] and settled > 0.0:
+            after = f"by {settled:.1f} s, when its recorded positions begin"
+        elif run.timeline.begin == 0.0:
+            after += f" and {counted(figures['samples_to_settle'], 'sample')}"
         what = "finished its route, and was formed for good" if run.mission.route else "formed"
         contacts = f", but with {counted(run.contacts, 'contact')}" if run.contacts else ""
         return f"The fleet {what} {after}{contacts}."
@@ -67,6 +67,8 @@ def _headline(run: Run, figures: Mapping[str, Any]) -> str:
 
 
 def _error(run: Run, figures: Mapping[str, Any]) -> str:
+    if figures["final_error"] is None:
+        return "There is neither ground truth nor a measurement of the final error."
     source = (
         "ground truth"
         if run.course.source == "ground truth"
@@ -81,15 +83,21 @@ def _error(run: Run, figures: Mapping[str, Any]) -> str:
 
 def _bound(figures: Mapping[str, Any]) -> str:
     share = figures["error_to_bound"]
-    doubted = [leg["certified_until"] for leg in figures["legs"] if leg["certified_until"] < leg["end"]]
+    legs = figures["legs"]
     if share is None:
-        return "The error cannot be held against the certified bound at any time."
-    if share > 1.0:
-        return f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
-    words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it"
-    if doubted:
-        return f"{words}, while the certificate applied; it first ceased to at {doubted[0]:.1f} s."
-    return f"{words}."
+        words = "The error cannot be held against a certified bound at any time."
+    elif share > 1.0:
+        words = f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
+    else:
+        words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it."
+    if doubts := [leg["certified_until"] for leg in legs if leg["certified_until"] < leg["end"]]:
+        running = sum(leg["end"] - leg["start"] for leg in legs)
+        certified = sum(leg["certified_until"] - leg["start"] for leg in legs)
+        words += (
+            f" The certificate covers only {certified:.1f} of the {running:.1f} s that the fleet ran: "
+            f"one of its assumptions first broke at {doubts[0]:.1f} s."
+        )
+    return words
 
 
 def _cost(figures: Mapping[str, Any]) -> str:
@@ -105,6 +113,7 @@ def _incidents(figures: Mapping[str, Any]) -> str:
     counts = {
         "saturation": figures["saturations"],
         "missed neighbour": sum(robot["misses"] for robot in robots),
+        "lost index message": sum(robot["lost_indices"] for robot in robots),
         "new start": len(figures["legs"]) - 1,
         "restarted agent": sum(robot["restarts"] for robot in robots),
     }
@@ -116,5 +125,7 @@ def _incidents(figures: Mapping[str, Any]) -> str:
 def _last_words(run: Run, limit: int = 6) -> list[str]:
     states = {remark.robot: remark.note for remark in run.timeline.remarks if remark.note.kind in STATES}
     return [
-        f"{robot} ended {note.text}." for robot, note in sorted(states.items()) if note.kind != "running"
+        f"At the end, {robot} was {note.text}."
+        for robot, note in sorted(states.items())
+        if note.kind != "running"
     ][:limit]
