@@ -4,11 +4,9 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import rclpy
 from rclpy.context import Context
-from rclpy.signals import SignalHandlerOptions
 
-from .spin import Spinner
+from .spin import Spinner, start_ros
 
 
 class Background:
@@ -16,7 +14,7 @@ class Background:
 
     def __init__(self, create: Callable[..., Any]) -> None:
         self._context = Context()
-        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        start_ros([], self._context)
         try:
             self.node = create(context=self._context)
         except BaseException:

@@ -13,7 +13,8 @@ from ..robot.sensors import MESSAGE_TYPES, sensor_topics
 from .messages import best_effort, message_class, serialized_stamp
 
 # Transitions of a lifecycle node. Deactivating alone only mutes a time-of-flight imager; cleaning up stops it.
-CONFIGURE, CLEAN_UP, ACTIVATE, DEACTIVATE = 1, 2, 3, 4
+# They are asked for by label: given the number of one that its state does not allow, a Python driver dies.
+_TRANSITIONS = {True: ("configure", "activate"), False: ("deactivate", "cleanup")}
 
 
 def standby_services(mission: Mission, robot: str) -> tuple[Any, list[str]]:
@@ -67,9 +68,9 @@ class SensorFeed:
             self._call(self._clients[on], self._service.Request())
         elif self._standby == "lifecycle":
             for client in self._clients:
-                for transition in (CONFIGURE, ACTIVATE) if on else (DEACTIVATE, CLEAN_UP):
+                for transition in _TRANSITIONS[on]:
                     request = self._service.Request()
-                    request.transition.id = transition
+                    request.transition.label = transition
                     self._call(client, request)
 
     def insist(self) -> None:

@@ -27,15 +27,21 @@ except ImportError:  # Humble
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
+def start_ros(arguments: list[str] | None, context: Any = None) -> None:
+    """Start ROS without its own signal handlers, which would end it before a last stop could be sent."""
+    try:
+        rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        usage = ", and that parameters follow `--ros-args`, each as `-p NAME:=VALUE`" * (arguments is None)
+        raise InputError(
+            f"ROS does not start: {error}. Check the ROS_ environment variables{usage}."
+        ) from error
+
+
 @contextmanager
 def ros_context(arguments: list[str] | None = None) -> Iterator[None]:
-    """ROS without its own signal handlers, which would end the context before a last stop could be sent."""
-    try:
-        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
-    except RuntimeError as error:
-        raise InputError(
-            f"ROS does not start: {error}. Parameters go after `--ros-args`, each as `-p NAME:=VALUE`."
-        ) from error
+    """ROS's default context, with these arguments or the command line's."""
+    start_ros(arguments)
     try:
         yield
     finally:

@@ -18,7 +18,7 @@ from ..robot.rotations import quaternion_of
 from ..robot.sensors import MESSAGE_TYPES, sensor_topics
 from ..sim.world import World
 from .diagnostics import Diagnostics
-from .feed import ACTIVATE, standby_services
+from .feed import standby_services
 from .messages import best_effort, fill, header, message_class, reliable
 from .spin import LeanNode, parameter, run_node
 from .twist import TWISTS, twist_of, usual_kind
@@ -146,11 +146,16 @@ class _Drivers:
 
     def _switcher(self, starts: bool) -> Any:
         def switch(request: Any, response: Any) -> Any:
-            lifecycle = hasattr(request, "transition")
-            on = request.transition.id == ACTIVATE if lifecycle else starts
-            self.sensor_ready = min(self.sensor_ready, self._node.world.time + self._warm_up) if on else inf
-            if lifecycle:
-                response.success = True
+            on: bool | None = starts
+            if hasattr(request, "transition"):
+                on, response.success = (
+                    {"activate": True, "deactivate": False}.get(request.transition.label),
+                    True,
+                )
+            if on is not None:
+                self.sensor_ready = (
+                    min(self.sensor_ready, self._node.world.time + self._warm_up) if on else inf
+                )
             return response
 
         return switch

@@ -108,3 +108,11 @@ def test_a_bad_order_is_explained(tmp_path, capsys, words, complaint):
     with Domain(tmp_path):
         assert main(["fleet", *words]) == 2
     assert complaint in capsys.readouterr().err
+
+
+def test_a_bad_domain_is_explained(tmp_path):
+    with Domain(tmp_path, {"ROS_DOMAIN_ID": "9" * 30}):
+        done = stcq("fleet", "status")
+    assert done.returncode == 2
+    assert "ROS_DOMAIN_ID" in done.stderr
+    assert "Traceback" not in done.stderr
