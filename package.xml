@@ -37,6 +37,7 @@
 
   <!-- For bags and reports. A robot's agent starts without these. -->
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
 
   <test_depend>launch_testing</test_depend>

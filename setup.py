@@ -38,12 +38,13 @@ setup(
         "PyYAML>=5.4",
         "transforms3d>=0.3.1",
         "matplotlib>=3.5",
+        "pillow>=9.0",
         "rosbags>=0.11.9",
     ],
     extras_require={
         "ros": wheels("ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"),
         "ros-jazzy": wheels("ros-jazzy-rclpy[fastrtps]==7.1.6", "ros-jazzy-common-interfaces==5.3.6"),
-        "test": ["pytest>=7", "pytest-xdist", "hypothesis", "jsonschema", "mcap"],
+        "test": ["pytest>=7", "pytest-xdist", "hypothesis", "jsonschema", "mcap", "playwright"],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
     },
     entry_points={
