@@ -24,9 +24,8 @@ COMMANDS = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run `stcq`. The status is 0 when done, 1 when the run or check failed, and 2 on bad input."""
-    words = list(sys.argv[1:] if argv is None else argv)
+def parse(words: list[str]) -> argparse.Namespace:
+    """The arguments of a command line; `main` among them is the command's function."""
     parser = argparse.ArgumentParser(prog="stcq", description="Formations from on-board range sensors.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -37,7 +36,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print the result as one JSON object")
             command.set_defaults(main=module.main)
-    arguments = parser.parse_args(words)
+    return parser.parse_args(words)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `stcq`. The status is 0 when done, 1 when the run or check failed, and 2 on bad input."""
+    arguments = parse(list(sys.argv[1:] if argv is None else argv))
     try:
         status: int = arguments.main(arguments)
         sys.stdout.flush()

@@ -3,11 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..errors import InputError
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
-from ..sim.bodied import simulate_bodies
-from ..sim.exact import simulate_exact
+from ..sim.simulate import simulate
 from .output import Progress
 from .verdict import add_run_options, report_outcome
 
@@ -31,19 +29,14 @@ def configure(parser: ArgumentParser) -> None:
 def main(arguments: Namespace) -> int:
     """Simulate, and print the outcome."""
     mission = load_mission(arguments.mission)
-    if arguments.exact and mission.route:
-        raise InputError(f"{mission.source}: the exact simulator runs no route; leave out --exact")
     if arguments.plot:
         from ..analysis.figures import check_figure_path
 
         check_figure_path(arguments.plot)
     with Progress("designing") as progress:
-        design = design_mission(mission, progress)
-    if arguments.exact or (mission.platform.is_ideal and not mission.route):
-        outcome = simulate_exact(mission, design)
-    else:
-        with Progress("simulating") as progress:
-            outcome = simulate_bodies(mission, design, arguments.seed, progress)
+        design_mission(mission, progress)
+    with Progress("simulating") as progress:
+        outcome = simulate(mission, seed=arguments.seed, exact=arguments.exact, progress=progress)
     files = {}
     if arguments.plot:
         from ..analysis.figures import save_paper_figures
