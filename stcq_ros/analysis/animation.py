@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from PIL import Image  # a dependency of matplotlib, which writes its own GIFs with it
+from PIL import Image
 
 from ..errors import InputError
 from .charts import draw_floor

@@ -15,12 +15,13 @@ _STEP = 30.0  # s: an agent has several events a second, so a longer silence is 
 
 @dataclass(frozen=True, slots=True)
 class Arrival:
-    """A neighbour's index, and how old it was by the receiver's idea of the fleet's time."""
+    """A neighbour's index, as it came in."""
 
     sender: str
     plan: int
     time: float  # of its sample
-    age: float
+    age: float  # by the receiver's idea of the fleet's time
+    received: float  # on the receiver's clock
 
 
 class Boot:
@@ -74,9 +75,8 @@ class Boot:
                 self.frames += 1
             elif event[0] == "IndexHeard" and len(event[2]) > 4 and event[2][1] == self._plan:
                 sampled = event[2][3] / 1e6
-                self.arrivals.append(
-                    Arrival(str(event[1]), event[2][1], sampled, time - self._plan_start - sampled)
-                )
+                age = time - self._plan_start - sampled
+                self.arrivals.append(Arrival(str(event[1]), event[2][1], sampled, age, time))
             elif event[0] == "Shutdown":
                 self.shut_down = time
             if len(row) > 2:

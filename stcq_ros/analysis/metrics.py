@@ -12,6 +12,7 @@ from .radio import radio_figures
 from .run import Analysis, Run, Sample
 
 _ROUNDING = 2e-6  # s: sample times are whole microseconds
+_WINDOW = 30.0  # s in which two clocks drift apart by a millisecond or two
 _UNDER_WAY = 0.5  # s before the end of a leg within which an index may not have arrived yet
 
 
@@ -119,17 +120,25 @@ def _lost_indices(run: Run, boot: Boot) -> int:
 def _delays(run: Run) -> dict[str, list[float]]:
     """How long indices took to reach each robot.
 
-    Two robots' ideas of the fleet's time differ by up to a delay, which lengthens one direction and shortens
-    the other. The quickest message each way is taken to have been equally quick, as NTP does.
+    The offset between two clocks lengthens one direction and shortens the other. It is found as NTP does, by
+    taking the quickest message each way to have been equally quick, and anew in each window, since clocks drift.
+    Without the sender's trace there is only the receiver's idea of the fleet's time to go by.
     """
-    ages: dict[tuple[int, str, str], list[float]] = defaultdict(list)
-    for boot in run.boots:
-        for arrival in boot.arrivals:
-            ages[arrival.plan, arrival.sender, boot.robot].append(arrival.age)
+    sent = {(boot.robot, one.plan, one.time): time for boot in run.boots for time, one in boot.samples}
+    trips: dict[tuple[int, float, str, str], list[tuple[float, float]]] = defaultdict(list)
     delays: dict[str, list[float]] = defaultdict(list)
-    for (plan, sender, receiver), forth in ages.items():
-        skew = (min(forth) - min(ages.get((plan, receiver, sender), forth))) / 2.0
-        delays[receiver] += [max(age - skew, 0.0) for age in forth]
+    for boot in run.boots:
+        for one in boot.arrivals:
+            if (left := sent.get((one.sender, one.plan, one.time))) is None:
+                delays[boot.robot].append(max(one.age, 0.0))
+            else:
+                trips[one.plan, one.time // _WINDOW, one.sender, boot.robot].append(
+                    (one.received - left, one.age)
+                )
+    for (plan, window, sender, receiver), forth in trips.items():
+        back = trips.get((plan, window, receiver, sender))
+        offset = (min(forth)[0] - min(back)[0]) / 2.0 if back else 0.0
+        delays[receiver] += [max(trip - offset if back else age, 0.0) for trip, age in forth]
     return delays
 
 

@@ -91,6 +91,9 @@ def test_a_killed_agent_shows_as_a_leg_without_it_and_a_restart(troubled):
     assert crews[0] == crews[-1] == "abc"
     assert "ab" in crews
     assert [robot["restarts"] for robot in figures["robots"].values()] == [0, 0, 1]
+    assert [robot["median_delay"] for robot in figures["robots"].values()] == pytest.approx(
+        [0.002] * 3, abs=1e-4
+    )
     assert figures["robots"]["a"]["stops"] == len(crews) - 1
 
 

@@ -119,7 +119,8 @@ class Rerun:
         x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
         if (x, y, yaw) == (copy.x, copy.y, copy.yaw) or close((x, y, yaw), (copy.x, copy.y, copy.yaw)):
             return copy
-        return events.Odometry(copy.stamp, x, y, yaw) if unique and is_timely(record, logged) else None
+        alone = unique and all(other.data == record.data for other in records)
+        return events.Odometry(copy.stamp, x, y, yaw) if alone and is_timely(record, logged) else None
 
     def _on_altered(self, frame: Delivery) -> None:
         effect = "" if frame.read else "; it was never read, so it changed no decision"

@@ -2,6 +2,7 @@
 
 from base64 import b64decode
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from typing import Any
 
 from ...robot.trace import field_names
@@ -28,8 +29,13 @@ def _beacon(data: bytes) -> dict[str, Any]:
         return {"data": data.hex()}
     return {
         "counter": beacon.counter,
-        "round": beacon.round.number,
-        "plan": beacon.plan and beacon.plan.identity,
+        "fingerprint": f"{beacon.fingerprint:08x}",
+        "fit": beacon.fit,
+        "asking": beacon.asking,
+        "order": (beacon.order[0], beacon.order[1].name),
+        "round": astuple(beacon.round),
+        "tally": astuple(beacon.tally),
+        "plan": beacon.plan and astuple(beacon.plan),
         "clock": beacon.clock,
         "index": beacon.latest and beacon.latest.index,
         "view": {robot: (at.real, at.imag) for robot, at in beacon.view.items()},
