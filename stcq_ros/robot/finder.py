@@ -160,7 +160,7 @@ class Finder:
 
     def _explained(self, name: str, now: float, views: Views, trusted: Collection[str]) -> set[int]:
         """The blobs that are trusted neighbours or theirs, and not `name`."""
-        beyond = self._beyond(now, {other: views[other] for other in trusted if other in views})
+        beyond = self._beyond(now, {other: view for other, view in views.items() if other in trusted})
         known = [at for other, at in beyond.items() if other != name]
         near = 0.1 + self._platform.body.radius / 2.0
         places = {

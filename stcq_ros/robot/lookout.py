@@ -57,8 +57,9 @@ class Lookout:
                 track.missing_since = min(track.missing_since, now)
             elif self.blobs[self.claimed[name]].time > track.seen:
                 track.correct(self.blobs[self.claimed[name]])
-        for name in self.claimed.keys() - self.tracks.keys():
-            self.tracks[name] = Track(self.blobs[self.claimed[name]], self._platform)
+        for name, place in self.claimed.items():
+            if name not in self.tracks:
+                self.tracks[name] = Track(self.blobs[place], self._platform)
 
     def assign(self, name: str, place: int) -> None:
         """Declare that blob number `place` of the last look is `name`, whatever the tracks said."""

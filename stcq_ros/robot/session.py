@@ -17,6 +17,7 @@ from .shapes import Shapes
 from .survey import Survey
 from .wire import Beacon, MalformedError, Mode
 
+_STRAYS = 4  # short legs in a row that end with the base astray, after which a stop is latched
 _ROUTINE = ("shape", "edge", "order", "shutdown")  # reasons for a new round that are no fault
 
 
@@ -41,6 +42,7 @@ class Session:
         self._orders = orders
         self._hindrance = Hindrance(rig.guard)
         self._beacons = 0
+        self._strays = 0
         self.peers = Peers(mission, name, fingerprint)
         self.survey = Survey(mission, name, rig.lookout, rig.localizer, self.peers)
         self.muster = Muster(mission, design, name, boot, self.peers, self.survey)
@@ -124,6 +126,11 @@ class Session:
             steered = bool(pilot.leg.common_velocity(now))
             if kind == "blocked" and self._hindrance.blocked(self._rig.localizer.centre, steered, now):
                 kind, reason = "deadlock", f"deadlock: {reason}, start after start"
+            self._strays = self._strays + 1 if kind == "strayed" and now - pilot.leg.start < 10.0 else 0
+            if self._strays >= _STRAYS:
+                # Each further try would carry it, and the fleet after it, a little farther the wrong way.
+                self._strays = 0
+                self._orders.give(Mode.STOP, f"the base of {self._name} does not follow its commands")
             pilot.doubt(reason)
             self._call(now, kind, reason)
         if self.pilot is None:

@@ -1,11 +1,15 @@
 """Faults stop the fleet with a reason, and it forms again when it can."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 
 from stcq_ros.robot import actions, events
 from stcq_ros.robot.wire import IndexMessage
 from support.faults import earlier_run, run_with_faults
-from support.trial import Trial, burgers, example, mission_of, starter
+from support.trial import CONFIG, Trial, burgers, example, mission_of, starter
 
 OTHERS = ["r1", "r2", "r3", "r5", "r6"]
 
@@ -80,6 +84,25 @@ def test_odometry_that_is_reset_is_not_taken_for_motion(driving):
     driving.world.bases["r4"]._odometry_yaw = 0.0
     assert driving.forms(40.0)
     assert driving.notes("odometry")
+
+
+def test_a_base_wired_backwards_does_not_run_away():
+    trial = Trial(example("hexagon"))
+    base, before = trial.world.bases["r1"], trial.centres()["r1"]
+    base.drive = lambda x, y, turn, time, drive=base.drive: drive(-x, -y, turn, time)
+    trial.run(20.0)
+    assert "does not follow its commands" in trial.status("r1").reason
+    assert {trial.status(name).state for name in trial.mission.names} == {"stopped"}
+    assert abs(trial.centres()["r1"] - before) < 0.6
+
+
+def test_decisions_do_not_depend_on_how_a_process_hashes_names():
+    code = "from support.faults import run_with_faults; print(run_with_faults(65))"
+    paths = os.pathsep.join(map(str, (CONFIG.parent, CONFIG.parent / "test")))
+    environments = [os.environ | {"PYTHONHASHSEED": seed, "PYTHONPATH": paths} for seed in "12"]
+    one, other = (subprocess.check_output([sys.executable, "-c", code], env=env) for env in environments)
+    assert b"halting the fleet" in one
+    assert one == other
 
 
 def test_without_the_heartbeat_the_fleet_holds():
