@@ -177,8 +177,11 @@ def scratch_folder() -> Path:
     return Path(folder)
 
 
-def lifetime(label: str) -> dict[str, Any]:
-    """The options that tie a process and the launch together: neither goes on without the other."""
+def lifetime(label: str, last_signal: str = "KILL") -> dict[str, Any]:
+    """The options that tie a process and the launch together: neither goes on without the other.
+
+    If the launch is killed the process gets `last_signal`, and nobody is left to follow that up should it hang.
+    """
 
     def ended(event: Any, context: Any) -> list[Any]:
         def end(_: Any) -> list[Any]:
@@ -200,7 +203,7 @@ def lifetime(label: str) -> dict[str, Any]:
     # A launch that gets SIGTERM or SIGKILL abandons its processes. With this, the kernel ends them.
     return {
         **options,
-        "prefix": ["setpriv --pdeathsig TERM ", LaunchConfiguration("launch-prefix", default="")],
+        "prefix": [f"setpriv --pdeathsig {last_signal} ", LaunchConfiguration("launch-prefix", default="")],
     }
 
 
@@ -214,7 +217,7 @@ def nodes(processes: Sequence[Process]) -> list[Any]:
             namespace=process.robot or None,
             parameters=[{name: _typed(value) for name, value in process.parameters.items()}],
             additional_env={"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
-            **lifetime(process.label),
+            **lifetime(process.label, "TERM"),  # ours have a base to stop or a bag to finish
         )
         for process in processes
     ]

@@ -1,6 +1,7 @@
 """The Gazebo demo under `launch_testing`: `launch_test test/launch_files/test_gazebo_demo.py`, or pytest."""
 
 import os
+import signal
 import sys
 import unittest
 from pathlib import Path
@@ -45,8 +46,9 @@ if _HAS_GAZEBO:
 
     @post_shutdown_test()
     class TestAfterwards(unittest.TestCase):
-        def test_the_server_ended_without_being_killed(self, proc_info, outside):
+        def test_the_agents_ended_when_asked(self, proc_info, outside):
             os.environ.clear()
             os.environ.update(outside)
-            (status,) = (info.returncode for info in proc_info if "gazebo_server" in info.process_name)
-            assert status in (0, -2)
+            statuses = [info.returncode for info in proc_info if "_agent" in info.process_name]
+            assert len(statuses) == 6
+            assert set(statuses) <= {0, -signal.SIGINT}
