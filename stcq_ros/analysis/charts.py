@@ -138,7 +138,7 @@ def _paths(run: Run) -> Figure:
         known = path[~np.isnan(path)]
         if len(known):
             known = known[np.union1d(thinned(known.real), thinned(known.imag))]
-            panel.plot(known.real, known.imag, color=colour, linewidth=1.4)
+            panel.plot(known.real, known.imag, color=colour, linewidth=1.4 if len(path) < 1200 else 0.5)
             panel.plot(known[0].real, known[0].imag, "o", color=colour, markerfacecolor="white", markersize=5)
             end = (known[-1].real, known[-1].imag)
             pale = [0.6 + 0.4 * part for part in to_rgb(colour)]

@@ -94,7 +94,7 @@ def _bound(figures: Mapping[str, Any]) -> str:
         running = sum(leg["end"] - leg["start"] for leg in legs)
         certified = sum(leg["certified_until"] - leg["start"] for leg in legs)
         words += (
-            f" The certificate covers only {certified:.1f} of the {running:.1f} s that the fleet ran: "
+            f" The certificate covers {certified:.1f} of the {running:.1f} s that the fleet ran: "
             f"one of its assumptions first broke at {doubts[0]:.1f} s."
         )
     return words
@@ -123,9 +123,13 @@ def _incidents(figures: Mapping[str, Any]) -> str:
 
 
 def _last_words(run: Run, limit: int = 6) -> list[str]:
+    """Why robots were not running at the end, those with the same reason together."""
     states = {remark.robot: remark.note for remark in run.timeline.remarks if remark.note.kind in STATES}
+    robots: dict[str, list[str]] = {}
+    for robot, note in sorted(states.items()):
+        if note.kind != "running":
+            robots.setdefault(note.text, []).append(robot)
     return [
-        f"At the end, {robot} was {note.text}."
-        for robot, note in sorted(states.items())
-        if note.kind != "running"
-    ][:limit]
+        f"At the end, {', '.join(names)} {'was' if len(names) == 1 else 'were'} {text}."
+        for text, names in list(robots.items())[:limit]
+    ]

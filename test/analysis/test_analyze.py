@@ -192,7 +192,7 @@ def test_a_fleet_that_never_started_says_whom_it_waited_for(tmp_path):
         fleet.end("c", cleanly=False)
         fleet.run(5.0)
     analysis = analyze([tmp_path / "bag"])
-    assert told(analysis).startswith("The fleet never started. At the end, a was waiting")
+    assert told(analysis).startswith("The fleet never started. At the end, a, b were waiting")
     assert not summary(analysis)["converged"]
 
 

@@ -1,6 +1,7 @@
 "use strict";
 
-const FLASH = 0.35; // seconds for which a sample shows as a ring
+const FLASH = 0.35; // seconds for which a sample shows as a halo
+const TRAIL = 60; // seconds of its path that a robot leaves behind
 
 /** How many of the sorted values are at most `value`. */
 function countUpTo(values, value) {
@@ -80,7 +81,8 @@ function setUp(root) {
     const radius = Math.max(run.radius * scale, 7);
     for (const edge of running ? leg.edges : []) line(edge.map((robot) => centres[robot]), "#b9bec7", 1.5);
     run.colours.forEach((colour, robot) => {
-      const trail = run.x[robot].slice(0, moment + 1).map((x, past) => place(x, run.y[robot][past]));
+      const from = Math.min(countUpTo(run.times, time - TRAIL), moment);
+      const trail = run.x[robot].slice(from, moment + 1).map((x, past) => place(x, run.y[robot][from + past]));
       line([...trail, centres[robot]], `${colour}90`, 2);
       pen.setLineDash([4, 4]);
       const slot = place(now(run.slotX[robot]), now(run.slotY[robot]));
