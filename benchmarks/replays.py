@@ -66,9 +66,8 @@ def main():
                 analysed["converged"],
                 replayed["decisions"],
             )
-            print(
-                "", *cells, replayed["mismatches"], len(replayed["not_replayed"]), "", sep=" | ", flush=True
-            )
+            troubles = (replayed["mismatches"], len(replayed["not_replayed"]))
+            print(f"| {' | '.join(map(str, (*cells, *troubles)))} |", flush=True)
 
 
 if __name__ == "__main__":
