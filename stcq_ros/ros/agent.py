@@ -167,7 +167,7 @@ class AgentNode(LeanNode):
             values = {
                 "shape": status.shape,
                 "certified": status.certified,
-                "next_sample": status.next_sample,
+                "next_sample": status.next_sample and round(status.next_sample, 3),
                 "refusal": status.refusal,
                 "neighbours": " ".join(self._mission.neighbours[self._name]),
                 "fingerprint": self._fingerprint,

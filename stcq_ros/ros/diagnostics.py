@@ -13,7 +13,7 @@ from .messages import reliable
 PREFIX = "stcq: "
 """What the name of each of our statuses begins with; the robot's name, or `world`, follows."""
 
-PERIOD = 4.0
+PERIOD = 4.6
 """Seconds between two statuses with no news. At 1 Hz they would nearly double what the robots send, and
 `diagnostic_aggregator` calls a status stale only after 5 s."""
 
