@@ -6,10 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from std_msgs.msg import Empty
+
 from ..errors import RunError
 from ..mission.model import Mission
+from ..robot import topics
 from ..sim.outcome import Outcome
 from .isolation import isolate_this_process
+from .messages import reliable
 from .processes import simulated_fleet
 from .recording import Recording
 from .spin import LeanNode, Spinner, interruption, ros_context
@@ -35,6 +39,9 @@ def run_mission(
             node = LeanNode("stcq_run", start_parameter_services=False)
             recording = Recording(node, mission, mission.names, out / "bag")
             recording.listeners = watch.listeners
+            if mission.safety.heartbeat is not None:  # this process is the fleet's operator
+                beats = node.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
+                node.create_timer(0.1, lambda: beats.publish(Empty()))
             spinner = Spinner(node)
             start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
             try:

@@ -57,7 +57,8 @@ def test_the_papers_example_runs(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "killed"])
 def test_no_process_outlives_the_run(tmp_path, number):
     out = tmp_path / "run"
-    mission = write_mission(tmp_path, route=[{"duration": 600}], duration=600)
+    # It only gets to `running` if the run sends the heartbeat that the mission asks for.
+    mission = write_mission(tmp_path, route=[{"duration": 600}], duration=600, safety={"heartbeat": 2.0})
     with start_stcq("run", mission, "--out", out) as run:
         try:
             log = out / "logs/a_agent.log"
