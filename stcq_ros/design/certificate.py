@@ -1,17 +1,18 @@
 """Finds the range with which a tuning never saturates. `docs/certificate.md` has the proof.
 
 Every bound is a floor plus an amplitude times exp(-ωt), and the two parts are found one after the other. Each
-part has two unknowns: the range E, and the bound V on any robot's input for each of its neighbours, which
+part has two unknowns: the range E, and the scale V of the sums that robots apply at their samples, which
 matters because late data and drift cause errors in proportion to the inputs.
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from .edgewise import edgewise_responses
-from .graph import Array
+from .graph import Array, Graph
 from .problem import Problem, Tuning
 from .response import Response, sum_response
 from .rounding import up
@@ -39,19 +40,20 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         return None
     edges = _responses(problem)[0]
     sums = sum_response(graph) if disturbance.grows_with_speed else None
-    degrees = graph.degrees[:, None]
+    weights = (graph.degrees if sums is None else _weights(graph))[:, None]
 
     # Each row (constant, a, b) below stands for: constant + a E + b V ≤ E, or ≤ V.
-    steady, carried = _shares(problem, tuning, 0.0)
+    steady, fresh, carried = _shares(problem, tuning, 0.0)
+    fresh[:, 0] = disturbance.sum_noise
     steady[:, 0] = np.add(disturbance.sum_noise, problem.dead_band)
     range_rows = edges.steady(steady) + np.array([disturbance.edge_noise, 0.0, carried])
-    input_rows = None if sums is None else (sums.steady(steady) + steady) / degrees
+    input_rows = None if sums is None else (sums.steady(steady) + fresh) / weights
     floor = _solve(range_rows, input_rows, problem.pins.range_floor, 3)
     if floor is None:
         return None
 
-    transient, carried = _shares(problem, tuning, tuning.decay)
-    head_start = disturbance.stagger * tuning.gain * graph.max_degree * (1.0 + disturbance.drift)
+    transient, fresh, carried = _shares(problem, tuning, tuning.decay)
+    head_start = disturbance.stagger * tuning.gain * float(weights.max()) * (1.0 + disturbance.drift)
     start = np.array([problem.initial_bound + head_start * floor[1], 0.0, head_start])
 
     def rows(response: Response | SeminormResponse) -> Array:
@@ -59,7 +61,7 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         return np.asarray(free[:, :, None] * start + forced)
 
     range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.stagger)
-    input_rows = None if sums is None else ((rows(sums) + transient) / degrees).reshape(-1, 3)
+    input_rows = None if sums is None else ((rows(sums) + fresh) / weights).reshape(-1, 3)
     digits = 12 if problem.certificate == "seminorm" and problem.is_exact else 3
     amplitude = _solve(range_rows.reshape(-1, 3), input_rows, None, digits)
     if amplitude is None:
@@ -95,27 +97,42 @@ def _responses(problem: Problem) -> tuple[Response | SeminormResponse, Response 
     return SeminormResponse(2.0 * gamma, graph.lambda2), SeminormResponse(gamma, graph.lambda2)
 
 
+@lru_cache(maxsize=64)
+def _weights(graph: Graph) -> Array:
+    """u, with |q| ≤ uV. Any positive values are sound; these are near the sums that errors can cause."""
+    return sum_response(graph).steady(graph.degrees[:, None])[:, 0] + 0.6 * graph.degrees
+
+
 def _memory(problem: Problem, tuning: Tuning) -> float:
-    """How long ago an input may have been that still causes an error."""
+    """How long before a sample an input may have been chosen that makes the sample err."""
     disturbance = problem.disturbance
     return float(tuning.max_interval.max()) + disturbance.timer + disturbance.frame_age + disturbance.delay
 
 
-def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, float]:
-    """A row (0, κ, w) for each robot with |e| ≤ κE + wV, and the share of V in one measurement's error."""
+def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Array, float]:
+    """Rows (0, κ, w) that bound each robot's error by κE + wV, at any time and just as it samples.
+
+    Also the share of V in one measurement's error.
+    """
     graph, disturbance = problem.graph, problem.disturbance
     timer, drift, degrees = disturbance.timer, disturbance.drift, graph.degrees
     held = tuning.max_interval + timer
-    shares = np.zeros((graph.size, 3))
-    shares[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * np.exp(decay * held) / tuning.levels
+    aged = np.exp(decay * held)
+    shares, fresh = np.zeros((2, graph.size, 3))
+    shares[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * aged / tuning.levels
+    fresh[:, 1] = degrees / tuning.levels
     if not disturbance.grows_with_speed:
-        return shares, 0.0
+        return shares, fresh, 0.0
+    weights = _weights(graph)
     speed = tuning.gain * math.exp(decay * _memory(problem, tuning))
+    theirs = graph.adjacency @ weights
+    both = degrees * weights + theirs
     misjudged = 4.0 * disturbance.delay  # seconds of a neighbour's motion, in each use of its indices
-    unplanned = timer + drift * (held + disturbance.frame_age)  # seconds of both robots' motion
-    seconds = (2.0 * misjudged + unplanned) * graph.neighbour_degrees + unplanned * degrees**2
-    shares[:, 2] = speed * seconds + drift * degrees
-    return shares, speed * graph.max_degree * (misjudged + 2.0 * drift * disturbance.frame_age)
+    unplanned = drift * disturbance.frame_age  # seconds of both robots' motion
+    fresh[:, 2] = speed * (misjudged * theirs + unplanned * both)
+    since = speed * (misjudged * theirs + (timer + drift * held) * both)
+    shares[:, 2] = aged * (fresh[:, 2] + since + drift * weights)
+    return shares, fresh, speed * float(weights.max()) * (misjudged + 2.0 * unplanned)
 
 
 def _solve(

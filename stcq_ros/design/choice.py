@@ -13,7 +13,8 @@ from .rounding import boundary, down, least_odd, nearest
 from .seminorm import largest_decay
 
 _TINY = 1e-6  # a threshold or a decay that is as good as none, as a share of λ2
-_HEADROOM = 1.2  # a chosen gain could be this much higher, which leaves room for thresholds and decay
+_HEADROOM = 1.5  # a chosen gain could be this much higher; the floor has a pole at the highest gain
+_ROUNDING_SHARE = 0.2  # of the tolerance, for the deviation of a sum's rounding as the fleet settles
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Style:
 
 def usual_style(problem: Problem) -> Style:
     """A style that does well on most graphs."""
-    return Style(0.5, 0.98, 1.0, 1.0) if problem.is_exact else Style(0.35, 0.55, 0.7)
+    return Style(0.5, 0.98, 1.0, 1.0) if problem.is_exact else Style(0.7, 0.65, 0.7)
 
 
 def cautious_tuning(problem: Problem) -> Tuning | None:
@@ -123,9 +124,15 @@ def _with_levels(problem: Problem, tuning: Tuning, style: Style) -> Tuning:
     proof = certify(problem, tuning)
     assert proof is not None
     needed = least_odd(lambda levels: bool(certify(problem, replace(tuning, levels=levels))), MAX_LEVELS)
-    floor = problem.pins.range_floor or proof.floor / (1.0 - 0.9 * style.boldness)
-    fine = graph.max_degree * floor / (0.1 * problem.tolerance * min(1.0, graph.lambda2))
-    bits = math.ceil(math.log2(graph.max_degree * max(40.0 * needed, fine)))
+    pinned, resolution = problem.pins.range_floor, problem.tolerance * min(1.0, graph.lambda2)
+    if problem.is_exact:
+        floor = pinned or proof.floor / (1.0 - 0.9 * style.boldness)
+        wanted = max(40.0 * needed, graph.max_degree * floor / (0.1 * resolution))
+    else:
+        # The fleet settles while the range still shrinks. Noise makes the roundings of a sum independent.
+        span = (pinned or proof.floor / (1.0 - style.boldness * (1.0 - style.haste))) + proof.amplitude / 2.0
+        wanted = max(10.0 * needed, math.sqrt(graph.max_degree / 3.0) * span / (_ROUNDING_SHARE * resolution))
+    bits = math.ceil(math.log2(graph.max_degree * wanted))
     levels = (2**bits - 1) // (2 * graph.max_degree) * 2 + 1
     return replace(tuning, levels=min(levels, MAX_LEVELS))
 

@@ -58,6 +58,7 @@ class Problem:
     pins: Pins = Pins()
     disturbance: Disturbance = Disturbance()
     dead_band: float = 0.0  # m
+    narrow_band: float = math.inf  # a dead band that may replace it to guarantee the tolerance, m
     max_gain: float = 1.0  # the highest gain that the designer may choose, 1/s
     intervals: tuple[float, float] = (0.0, math.inf)  # the least and most τmax that it may choose, s
 

@@ -35,13 +35,14 @@ def disturbance_of(platform: Platform, graph: Graph, lengths: Sequence[float], a
     for (one, other), error in zip(graph.edges, errors, strict=True):
         sums[one] += error
         sums[other] += error
+    twist = platform.heading_error * (1.0 + platform.heading_error / 2.0)  # at least sin + (1 - cos)
     return Disturbance(
         edge_noise=max(errors),
         sum_noise=tuple(sums),
         frame_age=0.0 if platform.is_ideal else 2.0 / platform.sensor.rate,
         delay=platform.delay,
         timer=0.0 if platform.is_ideal else TIMER_LATENESS,
-        drift=platform.base.odometry_drift * math.sqrt(axes) + platform.heading_error,
+        drift=platform.base.odometry_drift * math.sqrt(axes) + twist,
         tracking=platform.base.tracking_error,
     )
 
@@ -72,8 +73,11 @@ def expected_pull(mission: Mission, errors: Mapping[str, complex], misplaced: fl
     )
 
 
-def dead_band_of(mission: Mission, lambda2: float) -> float:
-    """The mission's dead band: by default, wide enough that a formed fleet neither walks nor fidgets."""
+def dead_band_of(mission: Mission, lambda2: float, share: float = 0.7) -> float:
+    """The mission's dead band: by default, wide enough that a formed fleet neither walks nor fidgets.
+
+    Unless walking asks for more, it leaves an error of about this `share` of the tolerance.
+    """
     platform = mission.platform
     if mission.protocol.dead_band is not None:
         return mission.protocol.dead_band
@@ -86,7 +90,7 @@ def dead_band_of(mission: Mission, lambda2: float) -> float:
         deviation = math.sqrt(sum(along**2 + across**2 / 3.0 for along, across in errors))
         total += platform.heading_error * abs(sum(offsets)) + 2.0 * deviation
     walking = total / len(mission.names)
-    return nearest(max(walking, 0.7 * mission.tolerance * min(1.0, nearest(lambda2, 6))))
+    return nearest(max(walking, share * mission.tolerance * min(1.0, nearest(lambda2, 6))))
 
 
 def sensor_errors(platform: Platform, distance: float) -> tuple[float, float]:

@@ -77,6 +77,7 @@ def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float],
             return None
         return tuple(float(value[name] if isinstance(value, Mapping) else value) for name in names)
 
+    lambda2 = graph_of(mission.names, mission.edges).lambda2
     return Problem(
         names=names,
         graph=graph,
@@ -93,7 +94,8 @@ def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float],
             each(protocol.max_interval),
         ),
         disturbance=disturbance_of(platform, graph, lengths, mission.axes),
-        dead_band=dead_band_of(mission, graph_of(mission.names, mission.edges).lambda2),
+        dead_band=dead_band_of(mission, lambda2),
+        narrow_band=dead_band_of(mission, lambda2, 0.1),
         max_gain=gain_limit(platform, graph, pull),
         intervals=interval_limits(platform),
     )
