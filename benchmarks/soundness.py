@@ -22,7 +22,7 @@ def main(runs: int) -> int:
             print(f"seed {seed} fails", file=sys.stderr)
         if seed % 3 == 0:
             bold.append(run_trial(problem, too_bold(design), proof, seed, malicious=True))
-    print("| Design and errors | Runs | Failures | Of the range | Of the error bound | Of the bound on e |")
+    print("| Design and errors | Runs | Failures | Of the range | Of the error bound | Of those on e, q |")
     print("|---|---|---|---|---|---|")
     for name, found in trials.items():
         shares = np.max([(t.range_share, t.bound_share, t.disturbance_share) for t in found], axis=0)

@@ -18,7 +18,7 @@ MAX_ROBOTS = 1000
 
 _TABLES = 0.4  # of the progress
 
-# Shares of the gain, and styles, in the order of their cost. The last about doubles samples and time.
+# Shares of the gain, and styles, in the order of their cost. The last halves the gain.
 _SACRIFICES = ((1.0, Style(0.7, 0.65, 0.7)), (0.75, Style(0.6, 0.4, 0.7)), (0.5, Style(0.5, 0.25, 0.7)))
 _GUARANTEED_SHARE = 0.95  # of the tolerance; a bound that ends any nearer takes too long to enter it
 

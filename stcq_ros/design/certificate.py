@@ -30,6 +30,7 @@ class Proof:
     start: float  # bound on the state when the last robot starts, m
     steady: Array  # |e| ≤ steady + transient exp(-ωt), m
     transient: Array
+    sums: Array | None  # the same two parts of the bound uV on a sample's q, as columns, if it was needed
 
 
 def certify(problem: Problem, tuning: Tuning) -> Proof | None:
@@ -72,6 +73,7 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         float(start @ (1.0, *amplitude)),
         steady @ (1.0, *floor),
         transient @ (1.0, *amplitude),
+        None if sums is None else weights * (floor[1], amplitude[1]),
     )
 
 

@@ -13,7 +13,7 @@ from .rounding import boundary, down, least_odd, nearest
 from .seminorm import largest_decay
 
 _TINY = 1e-6  # a threshold or a decay that is as good as none, as a share of λ2
-_HEADROOM = 1.5  # a chosen gain could be this much higher; the floor has a pole at the highest gain
+_HEADROOM = 1.75  # a chosen gain could be this much higher; the floor has a pole at the highest gain
 _ROUNDING_SHARE = 0.2  # of the tolerance, for the deviation of a sum's rounding as the fleet settles
 
 
@@ -42,7 +42,7 @@ def cautious_tunings(problem: Problem) -> Iterator[Tuning]:
     pins, graph = problem.pins, problem.graph
     gains = [pins.gain or problem.max_gain]
     if pins.gain is None and problem.disturbance.grows_with_speed:
-        gains = [down(problem.max_gain * 0.9 ** (step + step**2 // 12), 2) for step in range(22)]
+        gains = [down(problem.max_gain * 0.9 ** (step + step**2 // 12)) for step in range(22)]
     for gain in gains:
         yield Tuning(
             pins.levels or MAX_LEVELS,

@@ -8,13 +8,15 @@ import pytest
 from scipy.linalg import expm
 
 from stcq_ros.design import edgewise
+from stcq_ros.design.build import design_of
 from stcq_ros.design.certificate import certify, error_bound
-from stcq_ros.design.choice import Style, choose
+from stcq_ros.design.choice import Style, choose, usual_style
 from stcq_ros.design.graph import Graph
 from stcq_ros.design.problem import Disturbance, Problem, Tuning
 from stcq_ros.mission.designer import design_mission
+from stcq_ros.mission.problems import problem_of
 from support.adversary import random_design, run_trial, too_bold
-from support.fleets import LADDER, grid, laplacian, paper, path, random_graph, size_of, star
+from support.fleets import LADDER, grid, laplacian, paper, path, random_graph, robot_mission, size_of, star
 
 
 def problem_on(edges, noise=0.0, certificate="edgewise"):
@@ -29,6 +31,18 @@ def problem_on(edges, noise=0.0, certificate="edgewise"):
 def test_a_certified_design_neither_saturates_nor_leaves_its_bounds(seed):
     problem, design, proof = random_design(seed)
     trial = run_trial(problem, design, proof, seed, malicious=seed % 3 > 0)
+    assert trial.upholds_the_proof, trial
+
+
+@pytest.mark.parametrize("edges", [LADDER, path(4), star(5)], ids=str)
+@pytest.mark.parametrize("preset", ["tof_omni", "turtlebot3_burger"])
+def test_the_worst_errors_of_a_real_platform_uphold_the_proof(preset, edges):
+    problem = problem_of(robot_mission(preset, edges))
+    errors = problem.disturbance  # the adversary makes every edge as noisy as the worst
+    errors = replace(errors, sum_noise=tuple(errors.edge_noise * problem.graph.degrees))
+    problem = replace(problem, names=tuple(map(str, range(problem.graph.size))), disturbance=errors)
+    tuning = choose(problem, usual_style(problem))
+    trial = run_trial(problem, design_of(problem, tuning), certify(problem, tuning), 0, malicious=True)
     assert trial.upholds_the_proof, trial
 
 

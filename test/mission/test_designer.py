@@ -15,6 +15,7 @@ from stcq_ros.mission.designer import design_mission, fingerprint, redesign
 from stcq_ros.mission.load import load_mission, parse_mission
 from stcq_ros.mission.model import Step
 from stcq_ros.mission.presets import PRESETS
+from stcq_ros.mission.problems import problem_of
 from stcq_ros.sim.exact import simulate_exact
 from support.fleets import CONFIG, LADDER, grid, paper, path, point_mission, random_graph, ring, robot_mission
 
@@ -44,6 +45,23 @@ def test_the_examples_settle_in_time_and_within_the_speed_limit(mission, deadlin
     speeds = np.linalg.norm(np.diff(outcome.positions, axis=0), axis=2) / np.diff(outcome.times)[:, None]
     assert speeds.max() <= 0.75 * mission.platform.base.max_speed
     assert outcome.settling_time < deadline
+
+
+@pytest.mark.parametrize("mission", [HEXAGON, BURGERS], ids=["hexagon", "burgers"])
+def test_the_range_shrinks_to_a_low_floor_with_few_bits(mission):
+    noise = problem_of(mission).disturbance.edge_noise
+    for design in (design_mission(mission), redesign(mission, mission.names, mission.edges, 0.5, 1.0)):
+        assert design.range_floor < 15 * noise
+        assert design.index_bits <= 10
+        assert design.decay > 0.2 * design.gain * design.lambda2
+
+
+def test_a_tolerance_within_reach_is_guaranteed_unless_the_dead_band_is_pinned():
+    mission = replace(HEXAGON, tolerance=0.6)
+    for design in (design_mission(mission), redesign(mission, mission.names, mission.edges, 0.1, 1.0)):
+        assert design.guaranteed_time(mission.tolerance) is not None
+        assert design.gain >= 0.49 * design_mission(HEXAGON).gain
+    assert design_mission(pinned(mission, dead_band=0.4)).dead_band == 0.4
 
 
 def test_the_burgers_dead_band_covers_their_heading_bias_and_noise():

@@ -27,7 +27,7 @@ class Trial:
     saturations: int
     range_share: float  # the largest measurement, as a share of the range
     bound_share: float  # the largest formation error, as a share of its bound
-    disturbance_share: float  # the largest |e|, as a share of what the proof allows
+    disturbance_share: float  # the largest |e| or |q|, as a share of what the proof allows
 
     @property
     def failed(self):
@@ -175,6 +175,10 @@ def run_trial(problem, design, proof, seed, malicious):
 
             states = np.array([body.at(time) for body in bodies])
             error = math.sqrt(((states - states.mean(axis=0)) ** 2).sum(axis=1).max())
+            if proof.sums is not None:
+                allowed = proof.sums[robot] @ (1.0, math.exp(design.decay * min(begun - time, 0.0)))
+                applied = max(map(abs, agent.velocity)) / design.gain
+                disturbance_share = max(disturbance_share, applied / allowed)
             if time > begun:
                 allowed = proof.steady[robot] + proof.transient[robot] * math.exp(
                     design.decay * (begun - time)
