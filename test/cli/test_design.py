@@ -75,7 +75,7 @@ def test_the_sensor_that_a_refusal_names_cures_it(design):
 
 
 def test_a_platform_that_no_tuning_can_save_is_told_what_to_improve(design):
-    status, printed = design(HEXAGON.replace("tof_omni", "{heading_error: 0.2, base: {odometry_drift: 0.2}}"))
+    status, printed = design(HEXAGON.replace("tof_omni", "{heading_error: 0.2, base: {odometry_drift: 0.3}}"))
     assert status == 2
     assert re.search(r"a platform with at most (heading_error|base.odometry_drift)", printed)
 
