@@ -75,7 +75,8 @@ def test_the_sensor_that_a_refusal_names_cures_it(design):
 
 
 def test_a_platform_that_no_tuning_can_save_is_told_what_to_improve(design):
-    status, printed = design(HEXAGON.replace("tof_omni", "{heading_error: 0.2, base: {odometry_drift: 0.3}}"))
+    chain = HEXAGON.replace("[r1, r2], ", "").replace("[r1, r6], ", "")
+    status, printed = design(chain.replace("tof_omni", "{heading_error: 0.2, base: {odometry_drift: 0.2}}"))
     assert status == 2
     assert re.search(r"a platform with at most (heading_error|base.odometry_drift)", printed)
 
