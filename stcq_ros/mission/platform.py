@@ -97,12 +97,12 @@ class Base:
     odometry_topic: str = key("Topic of the odometry.", "odom")
     odometry_rate: float = key("Odometry messages a second.", 20.0, at_least=5, at_most=200)
     odometry_drift: float = key("Odometry error as a share of the motion.", 0.005, at_least=0, at_most=0.2)
-    tracking_error: float = key("How far the body strays from its reference point, m.", 0.02, at_least=0)
+    tracking_error: float = key("How far the body strays from its reference point, m.", 0.03, at_least=0)
 
     @property
     def resting_error(self) -> float:
         """How far from its reference point a body may come to rest, m."""
-        return min(0.01, max(self.tracking_error / 3.0, 1e-4)) + self.command_step / 2.0
+        return min(0.01, max(self.tracking_error / 4.0, 1e-4)) + self.command_step / 2.0
 
 
 @dataclass(frozen=True)

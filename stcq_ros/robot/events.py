@@ -14,6 +14,7 @@ class Frame:
     part: int
     stamp: float
     message: Callable[[], Any]
+    checksum: int = 0  # for the trace, so that a replay can tell an altered frame that was never read
 
 
 @dataclass(frozen=True, slots=True)

@@ -107,7 +107,7 @@ class Lookout:
         centre, rotation = self._localizer.centre, rect(1.0, angle)
         self._localizer.turn_frame(angle)
         for track in self.tracks.values():
-            track.turn(centre, rotation)
+            track.turn(centre, rotation, self._localizer.time)
         self.blobs = [
             Blob(centre + (b.position - centre) * rotation, b.deviation, b.time) for b in self.blobs
         ]

@@ -2,7 +2,7 @@
 
 from cmath import phase
 from collections.abc import Collection
-from math import inf
+from math import copysign, inf
 
 from ..mission.model import Mission, in_plane
 from .finder import Finder
@@ -12,6 +12,7 @@ from .peers import Peers
 
 _SETTLING = 0.3  # s that a base takes to come to rest
 _CONFIRMED_FOR = 0.7  # s
+_HEADING_GAIN = 0.02  # share of a difference in heading that one beacon removes
 _DISPUTE = 4.5  # s; longer than any sampling interval, so that both robots have looked again
 
 
@@ -131,13 +132,20 @@ class Survey:
         return errors if self._mission.axes == 2 else [complex(error.real) for error in errors]
 
     def audit(self, neighbour: str, now: float, running: Collection[str], calm: bool) -> str:
-        """During a leg, compare views on a fresh beacon. Return a reason if they have differed for too long."""
+        """During a leg, compare views on a fresh beacon, and keep the headings together.
+
+        Return a reason if the views have differed for too long.
+        """
         mine = self.view(now, (neighbour,)).get(neighbour)
         theirs = self._peers.seen_from(neighbour)
         if mine is None or theirs is None:
             return ""
         slack = 0.0 if calm else self._mission.platform.base.tracking_error + 0.1 * abs(mine)
         self._twists[neighbour] = phase(-theirs * mine.conjugate()) if calm else 0.0
+        twist = self._twists[neighbour]
+        if self._blur < abs(twist) < 2.0 * self._usual_twist:
+            # Gyros creep apart while the fleet travels, until it can no longer come to rest.
+            self._lookout.turn(_HEADING_GAIN * (twist - copysign(self._blur, twist)))
         twists = [self._twists.get(name, 0.0) for name in running]
         if self._lookout.agrees(neighbour, mine, theirs, slack) and not self._own_twist(twists):
             self._undisputed[neighbour] = now

@@ -77,11 +77,12 @@ class Track:
         self.variance, self.last, self.seen = blob.deviation**2, blob.position, blob.time
         self.hits, self.missing_since = 1, inf
 
-    def turn(self, centre: complex, rotation: complex) -> None:
-        """Follow a correction of the local frame's heading. Only for a track that stands still."""
-        self._anchor = centre + (self._anchor - centre) * rotation
+    def turn(self, centre: complex, rotation: complex, time: float) -> None:
+        """Follow a correction, at `time`, of the local frame's heading."""
+        shift = (self.at(time) - centre) * (rotation - 1.0)
+        self._anchor += shift
         self.last = centre + (self.last - centre) * rotation
-        self._aged = (self._aged[0], self._anchor)
+        self._aged = (self._aged[0], self._aged[1] + shift)
 
     def distance_from_way(self, position: complex, time: float) -> float:
         """How far a point is from the line between the last sighting and the prediction."""

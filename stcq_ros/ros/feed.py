@@ -10,6 +10,7 @@ from ..mission.model import Mission
 from ..robot import topics
 from ..robot.events import Frame
 from ..robot.sensors import MESSAGE_TYPES, sensor_topics
+from ..robot.trace import frame_checksum
 from .messages import best_effort, message_class, serialized_stamp
 
 # Transitions of a lifecycle node. Deactivating alone only mutes a time-of-flight imager; cleaning up stops it.
@@ -99,6 +100,6 @@ class SensorFeed:
                 self._on_read(part, stamp, data)
                 return deserialize_message(data, self._type)
 
-            self._deliver(Frame(part, stamp, unpack))
+            self._deliver(Frame(part, stamp, unpack, frame_checksum(data)))
 
         return take

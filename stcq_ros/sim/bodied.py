@@ -15,8 +15,12 @@ def refereed(fleet: Fleet) -> Referee:
     """Put a referee on a simulated fleet."""
     referee = Referee(fleet.mission)
     fleet.observers.append(lambda name, time, _, done: referee.hear(name, time, done))
-    bases = fleet.world.bases.values()
-    fleet.every(0.1, lambda: referee.watch(fleet.time, [base.centre for base in bases]), fleet.time)
+
+    def watch() -> None:
+        fleet.catch_up()
+        referee.watch(fleet.time, [base.centre for base in fleet.world.bases.values()])
+
+    fleet.every(0.1, watch, fleet.time)
     return referee
 
 

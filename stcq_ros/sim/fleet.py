@@ -118,7 +118,7 @@ class Fleet:
         for action in done:
             match action:
                 case actions.Drive():
-                    self._catch_up()
+                    self.catch_up()
                     self.world.bases[name].drive(action.x, action.y, action.turn, self.time)
                     host.commanded = self.time
                 case actions.SendIndex():
@@ -138,12 +138,13 @@ class Fleet:
         tick, period = events.Tick(), events.TICK_PERIOD
         self.every(period, lambda: self.deliver(name, tick), period * self._random.random())
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
+        """Bring the world to the present. It is only moved on when somebody looks."""
         if self.time > self.world.time:
             self.world.advance(self.time)
 
     def _publish_odometry(self) -> None:
-        self._catch_up()
+        self.catch_up()
         for name, host in self.hosts.items():
             base = self.world.bases[name]
             if self.time - host.commanded > WATCHDOG_TIMEOUT:
@@ -154,7 +155,7 @@ class Fleet:
     def _publish_frames(self, name: str) -> None:
         host = self.hosts[name]
         if host.sensor_works and self.time >= host.sensor_ready:
-            self._catch_up()
+            self.catch_up()
             stamp, parts = self.world.frames(name)
             for part, fields in parts.items():
                 self.deliver(name, events.Frame(part, stamp + host.clock_offset, _unpacker(fields)))

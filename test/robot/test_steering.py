@@ -61,6 +61,17 @@ def test_a_moving_fleet_sends_no_more_indices_than_a_standing_one():
     assert counts[1] <= 1.5 * counts[0]
 
 
+def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
+    trial = formed()
+    for place, base in enumerate(trial.world.bases.values()):
+        base._creep = 3e-4 * (-1) ** (place // 2)  # about a degree a minute
+    trial.steer(0.015 + 0j, 100.0)
+    before = trial.run(110.0).middle()
+    assert abs(trial.run(20.0).middle() - before) < 0.005
+    assert trial.is_formed()
+    assert len(trial.of_kind(actions.Started)) == 6
+
+
 def test_the_fleet_waits_for_a_robot_that_is_held_up():
     trial = formed(world={"margin": 3.0, "walls": [[1.2, 0.15, 1.2, 0.5]]})
     trial.steer(0.1 + 0j, 25.0)
