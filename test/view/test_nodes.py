@@ -101,14 +101,21 @@ def test_a_bag_is_drawn_and_nothing_is_published_where_a_robot_listens(tmp_path)
         wait_for(
             lambda: ("robots", 1) in shown and at(shown, 1) == 3 + 4j, explain=lambda: domain.log("player")
         )
-        published = {topic for topic, _ in node.get_publisher_names_and_types_by_node("stcq_player", "/")}
-    played = {
-        "a/stcq/info",
-        "b/stcq/info",
-        "fleet/order",
-        "clock",
-        "a/stcq/index",
-        "a/ground_truth",
-        "b/ground_truth",
-    }
-    assert published - {"/rosout", "/parameter_events"} == {f"/fleet/replay/{topic}" for topic in played}
+        played = (
+            "a/stcq/info",
+            "b/stcq/info",
+            "fleet/order",
+            "clock",
+            "a/stcq/index",
+            "a/ground_truth",
+            "b/ground_truth",
+        )
+        expected = {f"/fleet/replay/{topic}" for topic in played}
+
+        def published():
+            if "stcq_player" not in node.get_node_names():
+                return set()
+            return {topic for topic, _ in node.get_publisher_names_and_types_by_node("stcq_player", "/")}
+
+        wait_for(lambda: expected <= published())  # the graph may reach this node after the markers do
+        assert published() - {"/rosout", "/parameter_events"} == expected
