@@ -9,6 +9,7 @@ from ..mission.model import Mission
 from . import events
 from .actions import Action, WakeAt
 from .drive import STAND
+from .localizer import Localizer
 from .orders import Orders
 from .power import PowerSwitch
 from .rig import Rig
@@ -36,7 +37,7 @@ class Robot:
         self._orders = Orders(autostart)
         self._refusal = ""
         self._now = -inf
-        self._shift = 0.0  # added to the outside clock, so that time in here never runs backwards
+        self.shift = 0.0  # added to the outside clock, so that time in here never runs backwards
         self._rewound = self._jumped = self._deaf_until = self._commanded = self._stirred = -inf
         self._command = STAND
         self._wake: float | None = None
@@ -56,15 +57,15 @@ class Robot:
 
     def handle(self, now: float, event: events.Event) -> list[Action]:
         """Take one event at time `now`, in seconds on any clock, and return what is to be done."""
-        if now + self._shift < self._now - 1e-3:
-            self._shift, self._rewound = self._now - now, self._now
+        if now + self.shift < self._now - 1e-3:
+            self.shift, self._rewound = self._now - now, self._now
             self._session.halt(self._now, "clock", "time jumped back")
-        time = self._now = max(now + self._shift, self._now)
+        time = self._now = max(now + self.shift, self._now)
         match event:
             case events.Odometry():
                 self._on_odometry(event, now)
             case events.Frame():
-                self._rig.eye.take(event, now, self._shift)
+                self._rig.eye.take(event, now, self.shift)
                 if self._awaiting_frame:
                     self._on_timer()
             case events.Tick():
@@ -99,6 +100,11 @@ class Robot:
         return Status(*self._state(), shape, certified, self._wake, counts, self._refusal)
 
     @property
+    def localizer(self) -> Localizer:
+        """Its own pose, in the frame that its measurements are in."""
+        return self._rig.localizer
+
+    @property
     def has_frames(self) -> bool:
         """Whether the sensor is delivering."""
         return self._rig.eye.is_fresh(self._now)
@@ -112,7 +118,7 @@ class Robot:
         now = self._now
         if not isfinite(complex(odometry.x + odometry.y, odometry.yaw)):
             return
-        time = self._odometry_clock.place(odometry.stamp, outside) + self._shift
+        time = self._odometry_clock.place(odometry.stamp, outside) + self.shift
         if not self._rig.localizer.update(odometry, time, parked=now - self._stirred > 1.0):
             self._jumped = now
             self._session.halt(now, "odometry", "the odometry jumped")
@@ -223,7 +229,7 @@ class Robot:
             self._awaiting_frame = False
             if self._command is not STAND:
                 self._drive()
-        wake = None if pilot is None or self._awaiting_frame else pilot.leg.due - self._shift
+        wake = None if pilot is None or self._awaiting_frame else pilot.leg.due - self.shift
         if wake != self._wake:
             self._wake = wake
             self._out.append(WakeAt(wake))

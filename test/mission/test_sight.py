@@ -32,7 +32,7 @@ def fleet(points, edges="[[a, b]]", platform="tof_omni", heading=0, **formations
         ("{sensor: {min_range: 0.5}}", 0.59, 0.57, "min_range of 0.5 m. Keep them more than 0.58 m"),
         ("turtlebot3_burger", 2.0, 2.02, "narrower than 2 × the sensor's resolution of 1°"),
         ("tof_multizone", 1.7, 1.72, "narrower than 1 ×"),
-        ("tof_ring", 0.51, 0.53, "Bring them within 0.51 m"),
+        ("tof_ring", 1.89, 1.91, "Bring them within 1.89 m"),
         ("{preset: ideal, sensor: {max_range: 2}}", 1.99, 2.01, "max_range"),
         ("{sensor: {mount: [0.1, 0, 0]}}", 4.09, 4.11, "max_range"),
         ("{sensor: {mount: [0.1, 0, 0]}, base: {kind: differential}}", 3.89, 3.91, "within 3.9 m"),

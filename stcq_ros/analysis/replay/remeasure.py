@@ -60,7 +60,7 @@ class Remeasurer:
     def follow(self, time: float, event: events.Event, done: Sequence[actions.Action]) -> None:
         """Take in what the robot has just been through."""
         # Only the robot's own localizer knows the frame that its measurements are in.
-        localizer, shift = self._robot._rig.localizer, self._robot._shift
+        localizer, shift = self._robot.localizer, self._robot.shift
         if localizer is not self._localizer:
             parts = len(sensor_topics(self._mission, self._robot.name))
             self._localizer = localizer
