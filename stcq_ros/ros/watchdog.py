@@ -27,7 +27,9 @@ class WatchdogNode(LeanNode):
         try:
             self._topic = self.resolve_topic_name(topic)
         except RuntimeError as error:
-            raise InputError(f"the parameter `topic` must be a topic's name, such as cmd_vel, not {topic!r}") from error
+            raise InputError(
+                f"the parameter `topic` must be a topic's name, such as cmd_vel, not {topic!r}"
+            ) from error
         self._stopper = TwistPublisher(self, self._topic, "")
         self._subscription: Any = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)
