@@ -10,7 +10,6 @@ from ..mission.model import Mission
 
 Value = str | bool | int | float
 
-_SIMULATED_PATIENCE = 2.0  # s of wall time: a watchdog then bears a simulation at a tenth of real time
 _LOOPBACK_ROOM = 32  # on loopback, Fast DDS looks for no more processes of a domain than this
 _BESIDE_ROBOTS = 6  # two bridges or the world, the recorder, the viewer, RViz, and the operator
 
@@ -56,10 +55,8 @@ def on_board(
     }
     processes = [Process("agent", robot, parameters)]
     if watchdog:
-        patience = {"timeout": _SIMULATED_PATIENCE} if sim_time else {}
-        processes.append(
-            Process("watchdog", robot, {"topic": mission.platform.base.command_topic, **patience})
-        )
+        topic = mission.platform.base.command_topic
+        processes.append(Process("watchdog", robot, {"topic": topic, "use_sim_time": sim_time}))
     return processes
 
 

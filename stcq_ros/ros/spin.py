@@ -123,6 +123,9 @@ class Spinner:
 
 def run_node(create: Callable[[], Any]) -> int:
     """Spin a node until a signal or an exception, then let it `close`. Return the exit status."""
+    for number in _SIGNALS:
+        # What `interruption` restores: launch repeats its signal, which must not cut the ending short.
+        signal.signal(number, lambda *_: None)
     try:
         with interruption() as interrupted, ros_context():
             _spin(_created(create), interrupted)

@@ -15,7 +15,7 @@ from .twist import TWISTS, TwistPublisher, kinds_of, twist_of
 class WatchdogNode(LeanNode):
     """An agent repeats a command to move about ten times a second. If that ends without a zero, this sends one.
 
-    It keeps wall time: a paused simulation then only earns a harmless stop.
+    Unless it is on simulated time it keeps steady time, so that setting the clock back cannot delay a stop.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -33,7 +33,10 @@ class WatchdogNode(LeanNode):
         self._stopper = TwistPublisher(self, self._topic, "")
         self._subscription: Any = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._alarm = self.create_timer(timeout, self._expire, clock=steady)
+        simulated = self.get_parameter("use_sim_time").value
+        self._alarm = self.create_timer(
+            timeout, self._expire, clock=self.get_clock() if simulated else steady
+        )
         self._alarm.cancel()
         self._search = self.create_timer(0.1, self._follow_agent, clock=steady)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..design.result import Design
 from ..mission.model import Mission
+from ..robot.events import Heartbeat
 from .fleet import Fleet
 from .outcome import Outcome
 from .referee import Referee
@@ -30,6 +31,8 @@ def simulate_bodies(
     """Run the robots' on-board code for the mission's whole duration."""
     fleet = Fleet(mission, design, seed)
     referee = refereed(fleet)
+    if mission.safety.heartbeat is not None:
+        fleet.every(0.1, lambda: fleet.broadcast(Heartbeat()), 0.0)  # an operator who is always there
     while referee.first_start is None and fleet.time < _START_ALLOWANCE:
         fleet.run(fleet.time + 0.1)
     if referee.first_start is not None:

@@ -44,6 +44,10 @@ def test_a_fleet_that_cannot_start_says_why(tmp_path, capsys):
     assert "r1 (not seen" in capsys.readouterr().out
 
 
+def test_a_mission_that_asks_for_a_heartbeat_is_given_one(tmp_path):
+    assert main(["simulate", changed(tmp_path, "hexagon.yaml", duration=15, safety={"heartbeat": 0.5})]) == 0
+
+
 def test_the_exact_simulator_refuses_a_route(capsys):
     assert main(["simulate", str(CONFIG / "tour.yaml"), "--exact"]) == 2
     assert "runs no route" in capsys.readouterr().err

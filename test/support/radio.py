@@ -128,7 +128,9 @@ def _is_discovery(packet):
         kind, flags = packet[place : place + 2]
         if kind in _WRITER_AT:
             kinds.append(packet[place + _WRITER_AT[kind] + 3])
-        place += 4 + (int.from_bytes(packet[place + 2 : place + 4], "little" if flags & 1 else "big") or len(packet))
+        place += 4 + (
+            int.from_bytes(packet[place + 2 : place + 4], "little" if flags & 1 else "big") or len(packet)
+        )
     return bool(kinds) and all(kind & 0xC0 == 0xC0 for kind in kinds)
 
 
