@@ -41,11 +41,6 @@ class Graph:
         return matrix
 
     @cached_property
-    def neighbour_degrees(self) -> Array:
-        """For each robot, the sum of its neighbours' degrees."""
-        return self.adjacency @ self.degrees
-
-    @cached_property
     def modes(self) -> tuple[Array, Array]:
         """The Laplacian's nonzero eigenvalues, ascending, and their eigenvectors as columns."""
         values, vectors = np.linalg.eigh(np.diag(self.degrees) - self.adjacency)

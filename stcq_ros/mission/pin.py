@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -30,7 +31,7 @@ def pinned_text(mission: Mission, design: Design) -> str:
     """The mission's text with a new `protocol`. Comments are kept wherever the file's layout allows."""
     protocol = Protocol(**{key: getattr(design, key) for key in asdict(Protocol())})
     block = str(yaml.safe_dump({"protocol": asdict(protocol)}, sort_keys=False, default_flow_style=None))
-    root = yaml.compose(mission.text, yaml.SafeLoader)
+    root: Any = yaml.compose(mission.text, yaml.SafeLoader)
     entries = root.value
 
     lines = mission.text.splitlines()
@@ -45,5 +46,6 @@ def pinned_text(mission: Mission, design: Design) -> str:
             return text
 
     root.value = [entry for entry in entries if entry[0].value != "protocol"]
-    root.value += yaml.compose(block, yaml.SafeLoader).value
+    added: Any = yaml.compose(block, yaml.SafeLoader)
+    root.value += added.value
     return str(yaml.serialize(root, allow_unicode=True))

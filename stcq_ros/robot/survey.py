@@ -1,6 +1,6 @@
 """Which edges can be used: those whose two robots see each other alike."""
 
-from cmath import phase
+from cmath import phase, rect
 from collections.abc import Collection
 from math import copysign, inf
 
@@ -33,6 +33,7 @@ class Survey:
         self._confirmed = dict.fromkeys(lookout.neighbours, -inf)
         self._since = -inf
         self._put_down = 0.0  # how far it had been turned when its heading was last taken from the mission
+        self._outvoted_since = inf
         self._undisputed: dict[str, float] = {}
         self._twists: dict[str, float] = {}
         platform, sensor = mission.platform, mission.platform.sensor
@@ -43,7 +44,7 @@ class Survey:
         """A round has begun: only what is seen from rest counts."""
         self._since = now + _SETTLING
         self._confirmed = dict.fromkeys(self._confirmed, -inf)
-        self._undisputed, self._twists = {}, {}
+        self._undisputed, self._twists, self._outvoted_since = {}, {}, inf
 
     def leave_start(self, took_part: bool) -> None:
         """The fleet has moved. If it did so without this agent, the mission says nothing of where it stands."""
@@ -98,6 +99,8 @@ class Survey:
             finder.by_starts(trusted)
             finder.by_hints(now, views, trusted)
         else:
+            if not running:
+                self._straighten(now, views)
             disputed, waited = self._disputed(now, views) - trusted, now - self._since
             for name in disputed:
                 if trusted and lookout.tracks[name].hits > 8:
@@ -108,7 +111,9 @@ class Survey:
                 finder.by_shift(now, views)
             # One witness may be the robot whose heading is wrong, so that one gets the first try.
             witnesses = sum(self._name in view for view in views.values())
-            if not running and 2 * len(trusted) < witnesses and waited > (1.0 if witnesses > 1 else 8.0):
+            outvoted = not running and 2 * len(trusted) < witnesses
+            self._outvoted_since = min(self._outvoted_since, now) if outvoted else inf
+            if now - self._outvoted_since > (1.0 if witnesses > 1 else 8.0):
                 finder.by_turning(views)
             finder.by_hints(now, views, trusted)
             offsets = self._mission.offsets(self._name, shape) if shape else {}
@@ -166,6 +171,24 @@ class Survey:
             limit = self._usual_twist if len(twists) > 1 else inf
             total = sum(w * max(-limit, min(limit, twist)) for w, twist in zip(weights, twists, strict=True))
             self._lookout.turn(0.5 * total / sum(weights) / (1.0 + (self._blur / error) ** 2))
+
+    def _straighten(self, now: float, views: dict[str, dict[str, complex]]) -> None:
+        """If one turn would put every neighbour where it says it is, this robot's heading is the wrong one.
+
+        Left to the start, some of its edges would pass as good, and it would drag those neighbours along.
+        """
+        mine = self.view(now)
+        pairs = {
+            name: (mine[name], view[self._name])
+            for name, view in views.items()
+            if name in mine and self._name in view
+        }
+        if len(pairs) > 1 and (
+            twist := self._own_twist([phase(-b * a.conjugate()) for a, b in pairs.values()])
+        ):
+            turn = rect(1.0, twist)
+            if all(self._lookout.agrees(name, a * turn, b) for name, (a, b) in pairs.items()):
+                self._lookout.turn(twist)
 
     def _own_twist(self, twists: list[float]) -> float:
         """The angle by which all neighbours' headings differ from this robot's, if that is more than usual."""

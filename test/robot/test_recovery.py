@@ -244,7 +244,7 @@ def test_a_deadlock_is_reported():
     assert trial.world.contacts == 0
 
 
-@pytest.mark.parametrize("seed", range(5000, 5010))
+@pytest.mark.parametrize("seed", [771, *range(5000, 5009)])
 def test_a_slice_of_the_fault_campaign(seed):
     result = run_with_faults(seed)
     assert (result.contacts, result.runaway) == (0, False), result.story

@@ -85,7 +85,7 @@ def _overrides(platform: Platform) -> dict[str, Any]:
 
 def _rewritten(text: str, changes: dict[str, Any]) -> str:
     """Replace top-level keys. The rest stays as nodes: loading it would read `1e-3` and names in YAML 1.1's way."""
-    root = yaml.compose(text, Loader=yaml.SafeLoader)
-    added = yaml.compose(yaml.safe_dump(changes, sort_keys=False), Loader=yaml.SafeLoader)
+    root: Any = yaml.compose(text, Loader=yaml.SafeLoader)
+    added: Any = yaml.compose(yaml.safe_dump(changes, sort_keys=False), Loader=yaml.SafeLoader)
     root.value = [pair for pair in root.value if pair[0].value not in changes] + added.value
     return _HEADING + str(yaml.serialize(root, allow_unicode=True, width=110))
