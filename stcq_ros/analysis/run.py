@@ -174,7 +174,7 @@ def _fleet(found: Gathered, warnings: list[str]) -> tuple[Mission, Info, list[Bo
 
 
 def _alike(one: Mission, other: Mission) -> bool:
-    keys = ("robots", "edges", "platform", "tolerance", "protocol", "formations", "route")
+    keys = ("robots", "edges", "platform", "tolerance", "protocol", "safety", "formations", "route")
     return all(getattr(one, key) == getattr(other, key) for key in keys)
 
 

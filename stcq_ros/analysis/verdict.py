@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..robot import topics
-from ..robot.trace import STATES
+from ..robot.status import STATES
 from .run import Analysis, Run
 
 

@@ -10,7 +10,7 @@ from ..ros.gazebo.adapt import for_gazebo
 from ..ros.gazebo.export import files_of, write_files
 from ..ros.gazebo.release import RELEASES, usual_release
 from .output import Progress, emit
-from .verdict import _seed
+from .verdict import parse_seed
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
         default=usual_release(os.environ),
         help="harmonic also serves later releases (default: fortress on ROS Humble, else harmonic)",
     )
-    parser.add_argument("--seed", type=_seed, default=0, help="of how the robots are put down")
+    parser.add_argument("--seed", type=parse_seed, default=0, help="of how the robots are put down")
 
 
 def main(arguments: Namespace) -> int:

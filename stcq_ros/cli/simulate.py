@@ -16,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--exact",
         action="store_true",
-        help="points with exact sensing, event by event, whatever the platform; `ideal` always runs so",
+        help="points with exact sensing, event by event, whatever the platform; the default on `ideal`",
     )
     parser.add_argument(
         "--plot",

@@ -15,7 +15,7 @@ def add_run_options(parser: ArgumentParser) -> None:
     """Declare the mission and the options that both commands take."""
     parser.add_argument("mission", type=Path, help="the mission file")
     parser.add_argument(
-        "--seed", type=_seed, default=0, help="of the noise and of how the robots are put down"
+        "--seed", type=parse_seed, default=0, help="of the noise and of how the robots are put down"
     )
     parser.add_argument("--events", action="store_true", help="list every sample")
 
@@ -54,7 +54,8 @@ def printable(line: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in line)
 
 
-def _seed(text: str) -> int:
+def parse_seed(text: str) -> int:
+    """The value of a `--seed` option."""
     if not text.isdecimal() or int(text) >= 2**31:
         raise ArgumentTypeError("a seed is a whole number from 0 to 2147483647")
     return int(text)

@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise, permutations
+from itertools import permutations
 
 from ..design.result import Design
 from ..errors import InputError
 from .designer import redesign
 from .disturbance import expected_pull
-from .model import HOME, Mission, in_plane
+from .model import Mission, in_plane
+from .route import Route
 from .sight import check_change
 
-_SCALE = 1.25  # robots report what they measure in powers of this
+SCALE = 1.25  # robots report what they measure in powers of this
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,7 @@ class Change:
 
 def check_changes(mission: Mission) -> list[Change]:
     """Judge every ordered pair of formations. A refused change that the route needs is bad input."""
-    shapes = [HOME, *(step.shape for step in mission.route if step.shape)]
-    needed = set(pairwise(shapes))
+    needed = Route(mission).changes
     changes = []
     for old, new in permutations(mission.shapes, 2):
         try:
@@ -58,4 +58,4 @@ def design_change(mission: Mission, old: str, new: str) -> Design:
 
 
 def _reported(length: float) -> float:
-    return float(_SCALE ** math.ceil(math.log(length, _SCALE)))
+    return float(SCALE ** math.ceil(math.log(length, SCALE)))

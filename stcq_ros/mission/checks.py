@@ -166,7 +166,8 @@ def _topics(mission: Mission) -> _Faults:
     ]
     if sensor.standby == "lifecycle":
         templates.append((("sensor", "driver"), sensor.driver, units))
-    used = {"stcq/index": "the indices"}
+    used = dict.fromkeys(("stcq/beacon", "stcq/info", "stcq/trace", "ground_truth"), "this package")
+    used["stcq/index"] = "the indices"
     for keys, template, fillings in templates:
         place, said = ("platform", *keys), f"`{shown(template)}`"
         if template.startswith("/"):

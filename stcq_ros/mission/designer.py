@@ -14,7 +14,8 @@ from .advice import best_edge, cures
 from .fingerprint import fingerprint
 from .model import Mission
 from .problems import NamedEdges, Names, graph_of, problem_of, restart_problem
-from .sight import check_sight
+from .route import Route
+from .sight import check_change, check_sight
 
 __all__ = ["design_mission", "fingerprint", "redesign"]
 
@@ -28,6 +29,8 @@ def design_mission(mission: Mission, progress: Callable[[float], None] | None = 
     problem = problem_of(mission)
     if not mission.platform.is_ideal:
         check_sight(mission)
+        for old, new in Route(mission).changes:
+            check_change(mission, old, new)
     design = _designs.get(problem) or tuned_design(problem, progress or (lambda share: None))
     if design is None:
         raise InputError(_refusal(mission, problem))

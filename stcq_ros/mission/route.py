@@ -1,7 +1,7 @@
 """A mission's route as functions of its progress: the seconds of it that the fleet has run."""
 
 from bisect import bisect_right
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from .model import HOME, Mission, in_plane
 
@@ -18,6 +18,7 @@ class Route:
             accumulate((step.shape for step in steps), lambda old, new: new or old, initial=HOME)
         )
         self.waypoints = list(accumulate(moves, initial=0j))
+        self.changes = list(dict.fromkeys((str(a), str(b)) for a, b in pairwise(self._shapes) if a != b))
         self.duration = self._begins[-1]
 
     def _step(self, progress: float) -> int:

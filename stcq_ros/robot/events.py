@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 TICK_PERIOD = 0.2
+WATCHDOG_TIMEOUT = 0.45
+"""Seconds without a command after which a moving base is stopped: two ticks may pass, at the least."""
 
 
 @dataclass(frozen=True, slots=True)

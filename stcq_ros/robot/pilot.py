@@ -12,6 +12,7 @@ from .wire import IndexMessage
 STEER_TIMEOUT = 0.5
 STEER_SHARE = 0.5  # of the speed limit; the rest is for corrections
 
+_ATTENTIVE = 5.0  # s
 _HIDDEN = 3.0  # s for which the prediction may stand in for one neighbour
 _ALONE = 0.7  # s for which it may stand in for all of them
 _ON_COURSE = 0.04  # m from the reference point
@@ -34,6 +35,8 @@ class Pilot:
         self.trouble: tuple[str, str] | None = None
         self._command = STAND
         self._steered_until = inf
+        self._last_steered = self._steerable = -inf
+        self._waking_time = rig.power.waking_time if rig.guard.enabled else 0.0
         self._on_course = -inf
         self._deflected = -inf
         self._stray_limit = max(0.1, mission.platform.base.tracking_error + 0.05)
@@ -47,6 +50,10 @@ class Pilot:
     def is_parked(self) -> bool:
         """Whether the robot stands and has no reason to move."""
         return self._command == STAND and not self.leg.velocity(self._localizer.time)
+
+    def is_steered(self, now: float) -> bool:
+        """Whether the operator has steered lately, so that the sensor stays on."""
+        return now - self._last_steered < _ATTENTIVE
 
     def sample(self, now: float) -> None:
         """Measure, quantize and publish. For a neighbour that is not seen, its prediction stands in."""
@@ -105,6 +112,14 @@ class Pilot:
         if now < leg.start:
             return
         self._expire_steering(now)
+        if velocity:
+            if not self.is_steered(now):
+                self._steerable = (
+                    now + self._waking_time
+                )  # all wait alike, whether their own sensor rests or not
+            self._last_steered = now
+        if now < self._steerable:
+            return
         corrections = self._peak_speed * exp(-leg.design.decay * (now - leg.start))
         route = abs(leg.common_velocity(now) - leg.steering.velocity)
         room = max(min(STEER_SHARE * top, top - corrections) - route, 0.0)

@@ -27,6 +27,11 @@ class PowerSwitch:
             self._on, self._woken = on, now
             self._out.append(SensorPower(on))
 
+    @property
+    def waking_time(self) -> float:
+        """How long a sensor that may be resting needs until it has a frame."""
+        return self._notice if self._switchable else 0.0
+
     def excuses_silence(self, now: float) -> bool:
         """Whether the sensor is off or still warming up."""
         return not self._on or now - self._woken < self._notice + 1.0

@@ -11,11 +11,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from ..design.result import Design
+from ..mission.changes import SCALE
 from ..mission.designer import redesign
 from ..mission.model import HOME, Mission
 from .wire import Round, Tally
 
-SCALE = 1.25
 Edge = tuple[str, str]
 
 

@@ -3,6 +3,7 @@
 from math import inf
 
 from ..design.result import Design
+from ..mission.changes import SCALE
 from ..mission.model import Mission
 from .actions import SendBeacon
 from .hindrance import Hindrance
@@ -12,7 +13,6 @@ from .orders import Orders
 from .peers import Peers
 from .pilot import STEER_TIMEOUT, Pilot
 from .rig import Rig
-from .rounds import SCALE
 from .shapes import Shapes
 from .survey import Survey
 from .wire import Beacon, MalformedError, Mode
@@ -75,7 +75,9 @@ class Session:
             for name in running:
                 if complaint := peers.complaint(name, now):
                     pilot.trouble = ("neighbour", f"lost {name}: {complaint}")
-            needed = watchful or (rig.guard.enabled and not (pilot.is_parked and pilot.leg.is_resting))
+            travelling = pilot.is_steered(now) or self.progress(now) < self.shapes.route.duration
+            at_rest = pilot.is_parked and pilot.leg.is_resting and not travelling
+            needed = watchful or (rig.guard.enabled and not at_rest)
             rig.power.need_by(now if needed else pilot.leg.due, now)
         if reason := muster.work(
             now, bool(fault or self._orders.mode is not Mode.RUN or self._is_hindered(now))

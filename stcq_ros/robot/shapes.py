@@ -1,9 +1,9 @@
 """Which formation the fleet should take next: the route's, or the one that the operator asks for."""
 
 from ..errors import InputError
+from ..mission.changes import design_change
 from ..mission.model import Mission
 from ..mission.route import Route
-from ..mission.sight import check_change
 
 
 class Shapes:
@@ -22,7 +22,7 @@ class Shapes:
             return "the route is not finished"
         if shape != current:
             try:
-                check_change(self._mission, current, shape)
+                design_change(self._mission, current, shape)
             except InputError as error:
                 return str(error)
         self._wanted = shape

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Literal
+from typing import Literal, get_args
 
 from .actions import Action, Note
 
 State = Literal["idle", "waiting", "running", "holding", "stopped"]
+STATES: tuple[str, ...] = get_args(State)
+"""Also the kinds of `Note` with which a robot says what it is doing."""
 Level = Literal["info", "warning", "error"]
 
 COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indices", "orders")

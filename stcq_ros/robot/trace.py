@@ -16,11 +16,10 @@ from .. import __version__
 from ..design.result import Design
 from ..mission.model import Mission
 from . import actions, events
+from .status import STATES
 
 BAG_FORMAT = 1
 CHUNK_PERIOD = 0.5  # s between two messages of the trace
-STATES = ("idle", "waiting", "running", "holding", "stopped")
-"""The kinds of `Note` with which a robot says what it is doing."""
 
 _RECAP_EVERY = 10  # chunks
 

@@ -57,7 +57,7 @@ class Tally:
 
     ready: int = 0  # a bit for each robot
     cut: int = 0  # a bit for each edge that cannot be used
-    spread: int = -128  # the largest error of an edge, as a power of `rounds.SCALE`
+    spread: int = -128  # the largest error of an edge, as a power of `changes.SCALE`
     pull: int = -128  # the largest sum of a robot's errors, likewise
 
     def __or__(self, other: "Tally") -> "Tally":

@@ -7,6 +7,7 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 
 from ..errors import InputError
+from ..robot.events import WATCHDOG_TIMEOUT
 from .messages import best_effort
 from .spin import LeanNode, parameter, run_node
 from .twist import TWISTS, TwistPublisher, kinds_of, twist_of
@@ -21,7 +22,9 @@ class WatchdogNode(LeanNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("stcq_watchdog", start_parameter_services=False, **options)
         topic = parameter(self, "topic", "cmd_vel", "The base's command topic.")
-        timeout = parameter(self, "timeout", 0.45, "Seconds without a command before the base is stopped.")
+        timeout = parameter(
+            self, "timeout", WATCHDOG_TIMEOUT, "Seconds without a command before the base is stopped."
+        )
         if not 0.25 <= timeout <= 60.0:
             raise InputError("the parameter `timeout` must be from 0.25 to 60 s: a command comes every 0.2 s")
         try:

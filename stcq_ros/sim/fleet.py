@@ -15,9 +15,6 @@ from ..robot import actions, events
 from ..robot.robot import Robot
 from .world import World
 
-WATCHDOG_TIMEOUT = 0.45
-"""Seconds without a command after which the watchdog stops a moving base."""
-
 Observer = Callable[[str, float, events.Event, list[actions.Action]], None]
 
 
@@ -147,7 +144,7 @@ class Fleet:
         self.catch_up()
         for name, host in self.hosts.items():
             base = self.world.bases[name]
-            if self.time - host.commanded > WATCHDOG_TIMEOUT:
+            if self.time - host.commanded > events.WATCHDOG_TIMEOUT:
                 base.drive(0.0, 0.0, 0.0, self.time)
             if host.odometry_works:
                 self.deliver(name, events.Odometry(self.time + host.clock_offset, *base.odometry))

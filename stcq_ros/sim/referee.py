@@ -7,6 +7,7 @@ import numpy as np
 from ..mission.model import HOME, Mission
 from ..mission.route import Route
 from ..robot.actions import Action, Note, Sampled, Started
+from ..robot.status import STATES
 from .outcome import Outcome, SampleEvent, formation_error, settling_time
 
 HOLD_TIME = 3.0
@@ -50,7 +51,7 @@ class Referee:
                 at = self._starts.get(action.plan, time - action.time) + action.time - self.first_start
                 self.events.append(SampleEvent(at, robot, action.index, action.cause, action.saturations))
             elif isinstance(action, Note) and not self.closed:
-                if action.kind in ("idle", "waiting", "running", "holding", "stopped"):
+                if action.kind in STATES:
                     self._states[robot], self._reasons[robot] = action.kind, action.text
                 if action.level != "info":
                     self.notes.append(f"{robot} at {time - (self.first_start or time):.1f} s: {action.text}")

@@ -3,6 +3,7 @@
 import pytest
 import yaml
 
+from stcq_ros.errors import InputError
 from stcq_ros.robot import actions, events
 from support.trial import CONFIG, Trial, burgers, example
 
@@ -70,6 +71,27 @@ def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
     assert abs(trial.run(20.0).middle() - before) < 0.005
     assert trial.is_formed()
     assert len(trial.of_kind(actions.Started)) == 6
+
+
+@pytest.mark.parametrize(
+    "route", [[], [{"duration": 25}, {"duration": 4, "move": [0.6, 0.0]}]], ids=["steered", "route"]
+)
+def test_a_resting_sensor_is_woken_before_the_fleet_moves(route):
+    trial = Trial(
+        example("hexagon", platform={"sensor": {"standby": "motor", "warm_up": 0.6}}, route=route)
+    ).run(25.0)
+    before = trial.middle()
+    if not route:
+        assert any(not switch.on for switch in trial.of_kind(actions.SensorPower))
+        trial.steer(0.15 + 0j, 5.0)
+    assert (trial.run(6.0).middle() - before).real > 0.5
+    assert not trial.notes("uncertified")
+
+
+def test_a_route_with_an_unsafe_change_is_refused_before_anything_moves():
+    crossed = {name: [x, -y] for name, (x, y) in ROWS.items()}
+    with pytest.raises(InputError, match="paths do not cross"):
+        Trial(example("tour", formations={"rows": crossed}))
 
 
 def test_the_fleet_waits_for_a_robot_that_is_held_up():

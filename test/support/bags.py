@@ -98,7 +98,7 @@ class RecordedFleet(Fleet):
                 self._publish(name, topics.BEACON, "std_msgs/msg/UInt8MultiArray", {"data": action.data})
 
     def _record_truth(self):
-        self._catch_up()
+        self.catch_up()
         for name, base in self.world.bases.items():
             data = _posed(POSE, _header(EPOCH + self.time)[1], base.centre.real, base.centre.imag, base.yaw)
             self._write(name, topics.GROUND_TRUTH, POSE, data)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import exp
 from typing import Any
 
-from ...robot.trace import STATES
+from ...robot.status import STATES
 from ..run import Analysis, Run
 from ..verdict import length
 from .markup import Html, table, tag
@@ -94,7 +94,7 @@ def remarks_table(run: Run) -> Html | None:
         remark
         for remark in run.timeline.remarks
         if remark.note.level != "info"
-        or remark.note.kind not in (*STATES, "halt")
+        or remark.note.kind not in STATES
         or (not run.timeline.legs and remark.note.kind in STATES)
     ]
     rows = [

@@ -37,8 +37,7 @@ def survey(mission: Mission, design: Design, visit: Visit, working: Collection[s
             seen = sights.setdefault(robot, {})
             for name in mission.neighbours[robot]:
                 at = beacon.view.get(mission.names.index(name))
-                # A robot that runs with the whole graph no longer says where its neighbours are.
-                if at is not None or (beacon.plan and not beacon.tally.cut):
+                if at is not None:
                     seen[name] = at if at_start else None
     return sights, at_start
 

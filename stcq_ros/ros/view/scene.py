@@ -78,7 +78,11 @@ class Scene:
     def take_trace(self, robot: str, text: str) -> None:
         """A message of `stcq/trace`. Raises ValueError if it is none."""
         try:
-            rows = json.loads(text)["rows"]
+            chunk = json.loads(text)
+            rows = chunk["rows"]
+            for time, item in chunk.get("recap", ()) if robot not in self._schedules else ():
+                if item[0] == "Started":  # a viewer that came late has missed it
+                    self._take_action(robot, time, decode_action(item))
             for row in rows:
                 for item in row[2] if len(row) > 2 else ():
                     if item[0] in ("Started", "Sampled"):
