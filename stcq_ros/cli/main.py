@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -42,6 +43,9 @@ def parse(words: list[str]) -> argparse.Namespace:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `stcq`. The status is 0 when done, 1 when the run or check failed, and 2 on bad input."""
     arguments = parse(list(sys.argv[1:] if argv is None else argv))
+    if argv is None:
+        # A script's background job inherits SIGINT as ignored, and a heartbeat must end when it is told to.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         status: int = arguments.main(arguments)
         sys.stdout.flush()

@@ -50,7 +50,8 @@ def _guaranteeing(problem: Problem, design: Design | None) -> Design | None:
     for share, style in _SACRIFICES:
         slower = replace(narrow, max_gain=down(share * design.gain))
         # The cautious tuning has the lowest floor of all and is quick to find, which spares hopeless searches.
-        if is_enough(cautious_tuning(slower)) and is_enough(tuning := choose(slower, style)):
+        tuning = choose(slower, style) if is_enough(cautious_tuning(slower)) else None
+        if tuning is not None and tuning.gain >= down(_SACRIFICES[-1][0] * design.gain) and is_enough(tuning):
             return design_of(narrow, tuning)
     return design
 

@@ -130,9 +130,9 @@ def test_a_change_keeps_clearance_and_margin():
     def passing(side):
         return fleet([[0, 0], [1, side]], swapped=[[0, 0], [-1, side]])
 
-    check_change(passing(0.221), "home", "swapped")
-    with pytest.raises(InputError, match=r"from `home` to `swapped`, a and b pass 0\.219 m apart.* 0\.220 m"):
-        check_change(passing(0.219), "home", "swapped")
+    check_change(passing(0.231), "home", "swapped")
+    with pytest.raises(InputError, match=r"from `home` to `swapped`, a and b pass 0\.229 m apart.* 0\.230 m"):
+        check_change(passing(0.229), "home", "swapped")
 
 
 def test_points_may_pass_through_each_other():
