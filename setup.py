@@ -50,7 +50,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"stcq = {NAME}.cli.main:main",
-            *(f"stcq_{node} = {NAME}.ros.{node}:main" for node in NODES),
+            *(f"stcq_{node} = {NAME}.ros.nodes.{node}:main" for node in NODES),
         ]
     },
     zip_safe=False,

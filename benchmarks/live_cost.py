@@ -14,8 +14,8 @@ import numpy as np
 from geometry_msgs.msg import TwistStamped
 
 from stcq_ros.mission.load import load_mission
-from stcq_ros.ros.operator import Operator
-from stcq_ros.ros.processes import on_board
+from stcq_ros.ros.bringup.processes import on_board
+from stcq_ros.ros.operator.client import Operator
 from support.live import LiveFleet, shipped_mission
 from support.radio import ENVIRONMENT, STATION, Radio, enter_own_namespace, on
 
@@ -24,7 +24,7 @@ COMPARED = ("r1", "r2")  # with three neighbours, and with two
 
 @dataclass(frozen=True)
 class Peer:
-    """A process of `live_peers`, in the form that a `Supervisor` starts."""
+    """A process of `live_peers`, in the form that a `ProcessGroup` starts."""
 
     label: str
     words: tuple
@@ -61,15 +61,13 @@ def pose_traffic(fleet, radio, rate):
     mission = fleet.mission
     radio.links.clear()
     for name in mission.names:
-        fleet.supervisor.start(
-            Peer(f"{name}_poses", ("poses", name, rate, *mission.neighbours[name])), on(name)
-        )
+        fleet.group.start(Peer(f"{name}_poses", ("poses", name, rate, *mission.neighbours[name])), on(name))
     fleet.until(lambda: all({edge, edge[::-1]} <= radio.links for edge in mission.edges))
     time.sleep(2.0)
     before, began = radio.bytes["robots"], time.monotonic()
     time.sleep(4.0)
     traffic = (radio.bytes["robots"] - before) / (time.monotonic() - began)
-    fleet.supervisor.end([f"{name}_poses" for name in mission.names])
+    fleet.group.end([f"{name}_poses" for name in mission.names])
     return traffic
 
 
@@ -81,15 +79,15 @@ def main():
     path = shipped_mission("hexagon")
     mission = load_mission(path)
     with Radio(mission.names) as radio, LiveFleet(path, environment=ENVIRONMENT) as fleet:
-        supervisor, commands = fleet.supervisor, Counter()
+        group, commands = fleet.group, Counter()
         for name in mission.names:
             (process,) = on_board(mission, str(path), name, autostart=False, watchdog=False)
-            supervisor.start(Peer(process.label, ("agent", *process.command()[3:])), on(name))
-        supervisor.start(Peer("station", ("station",)), on(STATION))
-        supervisor.start(Peer("timer", ("timer",)))
+            group.start(Peer(process.label, ("agent", *process.command()[3:])), on(name))
+        group.start(Peer("station", ("station",)), on(STATION))
+        group.start(Peer("timer", ("timer",)))
         for name in COMPARED:
             # Beside the world, it hears the neighbours by cable and adds nothing to the radio.
-            supervisor.start(Peer(f"{name}_bare", ("bare", name, *mission.neighbours[name])))
+            group.start(Peer(f"{name}_bare", ("bare", name, *mission.neighbours[name])))
             for label, topic in ((f"{name}_agent", "cmd_vel"), (f"{name}_bare", "bare_cmd_vel")):
                 fleet.node.create_subscription(
                     TwistStamped,
@@ -99,7 +97,7 @@ def main():
                     raw=True,
                 )
         measured = {
-            f"{name}_{kind}": supervisor.children[f"{name}_{kind}"]
+            f"{name}_{kind}": group.children[f"{name}_{kind}"]
             for name in COMPARED
             for kind in ("agent", "bare")
         }
@@ -120,7 +118,7 @@ def main():
         sizes = {label: memory(process) for label, process in measured.items()}
         late = lateness(fleet, [f"{name}_agent" for name in mission.names], began)
         bare_late, error = lateness(fleet, ["timer"], began), fleet.error()
-        supervisor.end(list(supervisor.children))
+        group.end(list(group.children))
         poses = {rate: pose_traffic(fleet, radio, rate) for rate in (100, 10)}
 
     print(f"Forming and holding took {seconds:.0f} s, and left an error of {error:.3f} m.\n")

@@ -63,17 +63,17 @@ def timer():
 
 def station():
     """Follows the robots' status, as `stcq fleet` does."""
-    from stcq_ros.ros.roster import Roster
+    from stcq_ros.ros.operator.fleet_status import FleetStatus
 
     node = Node("station")
-    Roster(node)
+    FleetStatus(node)
     return node
 
 
 def agent():
     """The real agent, which also prints how late its sampling timer is."""
-    from stcq_ros.ros.agent import AgentNode
-    from stcq_ros.ros.spin import run_node
+    from stcq_ros.ros.nodes.agent import AgentNode
+    from stcq_ros.ros.runtime.spin import run_node
 
     class Timed(AgentNode):
         wake = None

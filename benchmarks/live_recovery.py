@@ -27,7 +27,7 @@ def main():
         fleet.until(lambda: fleet.all_say("running"))
         time.sleep(chance.uniform(2.0, 4.0))
         fleet.until(lambda: fleet.is_driven(ended))
-        fleet.supervisor.end([f"{ended}_agent"])
+        fleet.group.end([f"{ended}_agent"])
         time.sleep(10.0)
         fleet.start(ended)
         formed = row(f"{ended}'s agent ended in mid-drive, and restarted 10 s later")

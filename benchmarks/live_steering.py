@@ -6,7 +6,7 @@ from cmath import rect
 from concurrent.futures import ThreadPoolExecutor
 from math import radians
 
-from stcq_ros.ros.operator import Operator
+from stcq_ros.ros.operator.client import Operator
 from support.live import LiveFleet, shipped_mission
 
 SPEED, SECONDS = 0.05, 20.0

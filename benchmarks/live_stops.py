@@ -10,8 +10,8 @@ from statistics import median
 
 from geometry_msgs.msg import TwistStamped
 
-from stcq_ros.robot import topics
-from stcq_ros.ros.operator import Operator
+from stcq_ros.robot.formats import topics
+from stcq_ros.ros.operator.client import Operator
 from support.live import LiveFleet, shipped_mission, stcq
 
 
@@ -42,7 +42,7 @@ class Trials:
         if number == signal.SIGSTOP:
             fleet.agent(robot).send_signal(signal.SIGCONT)
         else:
-            fleet.supervisor.end([f"{robot}_agent"])
+            fleet.group.end([f"{robot}_agent"])
             fleet.start(robot)
         return took
 

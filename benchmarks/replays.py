@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from stcq_ros.ros.processes import recorder
+from stcq_ros.ros.bringup.processes import recorder
 from support.live import ROOT, LiveFleet, stcq
 
 
@@ -24,7 +24,7 @@ def run_with_faults(folder, example, seed):
         fleet.start()
         fleet.until(lambda: fleet.all_say("running"))
         recording = recorder(str(path), str(folder / "bag"))
-        fleet.supervisor.start(recording)
+        fleet.group.start(recording)
         fleet.until(lambda: "recording to" in fleet.log(recording.label))
         time.sleep(4.0)
         fleet.agent("r4").kill()

@@ -3,8 +3,8 @@
 from launch.actions import LogInfo
 
 from stcq_ros.analysis.bag import Bag
-from stcq_ros.ros import launching
-from stcq_ros.ros.processes import player
+from stcq_ros.ros.bringup import launch_support
+from stcq_ros.ros.bringup.processes import player
 from stcq_ros.ros.view import REPLAY
 from stcq_ros.ros.view.recorded import recorded_mission
 
@@ -15,18 +15,18 @@ def _build(arguments):
     path, rate, rviz = arguments.path("bag"), arguments.positive("rate"), arguments.flag("rviz")
     mission = recorded_mission(Bag([path]))
     return [
-        *launching.isolation(arguments),
+        *launch_support.isolation(arguments),
         *([LogInfo(msg=_FOREIGN)] if mission is None else []),
-        *launching.nodes([player(str(path), rate)]),
-        *launching.view(arguments, mission, window=rviz, prefix=REPLAY),
+        *launch_support.nodes([player(str(path), rate)]),
+        *launch_support.view(arguments, mission, window=rviz, prefix=REPLAY),
     ]
 
 
 def generate_launch_description():
     arguments = [
-        launching.argument("bag", None, "A bag's folder or file, a run's folder, or a folder of bags."),
-        launching.argument("rate", "1", "How many times faster than it was recorded."),
-        launching.argument("rviz", "true", "Open RViz; false only publishes /fleet/markers."),
-        launching.argument(*launching.DOMAIN),
+        launch_support.argument("bag", None, "A bag's folder or file, a run's folder, or a folder of bags."),
+        launch_support.argument("rate", "1", "How many times faster than it was recorded."),
+        launch_support.argument("rviz", "true", "Open RViz; false only publishes /fleet/markers."),
+        launch_support.argument(*launch_support.DOMAIN),
     ]
-    return launching.describe(arguments, _build)
+    return launch_support.describe(arguments, _build)

@@ -1,8 +1,8 @@
 """What runs on one real robot, beside its drivers: the agent and its watchdog."""
 
 from stcq_ros.errors import InputError
-from stcq_ros.ros import launching
-from stcq_ros.ros.processes import on_board
+from stcq_ros.ros.bringup import launch_support
+from stcq_ros.ros.bringup.processes import on_board
 
 
 def _build(arguments):
@@ -11,17 +11,17 @@ def _build(arguments):
     if robot not in mission.robots:
         raise InputError(f"robot:={robot} is not in {path}: choose one of {', '.join(mission.names)}")
     processes = on_board(mission, path, robot, autostart=arguments.flag("autostart"), sim_time=sim_time)
-    return launching.nodes(arguments.recorders(path, robot=robot, sim_time=sim_time) + processes)
+    return launch_support.nodes(arguments.recorders(path, robot=robot, sim_time=sim_time) + processes)
 
 
 def generate_launch_description():
     arguments = [
-        launching.argument("mission", None, "The mission file, the same on every robot."),
-        launching.argument(
+        launch_support.argument("mission", None, "The mission file, the same on every robot."),
+        launch_support.argument(
             "robot", None, "This robot's name in the mission, and the namespace of its drivers."
         ),
-        launching.argument("autostart", "false", "Start without waiting for `stcq fleet start`."),
-        launching.argument(*launching.RECORD),
-        launching.argument("use_sim_time", "false", "Follow /clock."),
+        launch_support.argument("autostart", "false", "Start without waiting for `stcq fleet start`."),
+        launch_support.argument(*launch_support.RECORD),
+        launch_support.argument("use_sim_time", "false", "Follow /clock."),
     ]
-    return launching.describe(arguments, _build)
+    return launch_support.describe(arguments, _build)

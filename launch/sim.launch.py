@@ -1,7 +1,7 @@
 """A fleet in the built-in world: the world, and an agent and a watchdog for each robot."""
 
-from stcq_ros.ros import launching
-from stcq_ros.ros.processes import has_room_for_watchdogs, simulated_fleet
+from stcq_ros.ros.bringup import launch_support
+from stcq_ros.ros.bringup.processes import has_room_for_watchdogs, simulated_fleet
 
 
 def _build(arguments):
@@ -16,20 +16,20 @@ def _build(arguments):
         watchdog=has_room_for_watchdogs(mission),
     )
     return [
-        *launching.isolation(arguments),
-        *launching.nodes(arguments.recorders(path, sim_time=sim_time) + fleet),
-        *(launching.view(arguments, mission, window=True) if arguments.flag("rviz") else []),
+        *launch_support.isolation(arguments),
+        *launch_support.nodes(arguments.recorders(path, sim_time=sim_time) + fleet),
+        *(launch_support.view(arguments, mission, window=True) if arguments.flag("rviz") else []),
     ]
 
 
 def generate_launch_description():
     arguments = [
-        launching.argument("mission", launching.example("hexagon.yaml"), "The mission file."),
-        launching.argument("autostart", "true", "Start without waiting for `stcq fleet start`."),
-        launching.argument("rviz", "false", "Show the fleet in RViz."),
-        launching.argument(*launching.RECORD),
-        launching.argument("seed", "0", "Seed of the noise, and of how the robots are put down."),
-        launching.argument("use_sim_time", "false", "Run on a /clock that the world publishes."),
-        launching.argument(*launching.DOMAIN),
+        launch_support.argument("mission", launch_support.example("hexagon.yaml"), "The mission file."),
+        launch_support.argument("autostart", "true", "Start without waiting for `stcq fleet start`."),
+        launch_support.argument("rviz", "false", "Show the fleet in RViz."),
+        launch_support.argument(*launch_support.RECORD),
+        launch_support.argument("seed", "0", "Seed of the noise, and of how the robots are put down."),
+        launch_support.argument("use_sim_time", "false", "Run on a /clock that the world publishes."),
+        launch_support.argument(*launch_support.DOMAIN),
     ]
-    return launching.describe(arguments, _build)
+    return launch_support.describe(arguments, _build)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .mission.designer import design_mission
     from .mission.load import load_mission
     from .mission.model import Mission
-    from .ros.operator import Operator
+    from .ros.operator.client import Operator
     from .sim.outcome import Outcome
     from .sim.simulate import simulate
 
@@ -35,7 +35,7 @@ __all__ = [
 _HOMES = {
     "Design": "design.result",
     "Mission": "mission.model",
-    "Operator": "ros.operator",
+    "Operator": "ros.operator.client",
     "Outcome": "sim.outcome",
     "design_mission": "mission.designer",
     "load_mission": "mission.load",
@@ -47,5 +47,5 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name == "Operator":
-        import_module(f"{__name__}.ros.availability").require_ros()
+        import_module(f"{__name__}.ros.runtime.availability").require_ros()
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from stcq_ros.cli.main import COMMANDS, main, parse
-from stcq_ros.ros.availability import has_ros
+from stcq_ros.ros.runtime.availability import has_ros
 from support.live import LIVE, LiveFleet, write_mission
 
 ROOT = Path(__file__).parents[1]

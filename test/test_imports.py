@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import stcq_ros
-from stcq_ros.ros.availability import has_ros
+from stcq_ros.ros.runtime.availability import has_ros
 
 PACKAGE = Path(stcq_ros.__file__).parent
 LAYERS = ["protocol", "design", "mission", "robot", "sim", "analysis", "ros", "cli"]

@@ -24,8 +24,8 @@ _COLOURS = 128
 
 def animation_of(run: Run, progress: Callable[[float], None] | None = None) -> bytes:
     """The whole run, in real time if it is short."""
-    times = run.course.times
-    if np.isnan(run.course.errors).all():
+    times = run.trajectories.times
+    if np.isnan(run.trajectories.errors).all():
         raise InputError("the bag does not tell where the robots were, so there is nothing for --gif to show")
     count = min(round((times[-1] - times[0]) / _FRAME) + 1, _MAX_FRAMES, len(times))
     moments = np.linspace(0, len(times) - 1, count).round().astype(int)
@@ -48,7 +48,7 @@ class _Scene:
 
     def __init__(self, run: Run, step: float) -> None:
         self._run, self._step = run, step
-        mission, course = run.mission, run.course
+        mission, trajectories = run.mission, run.trajectories
         figure = Figure(figsize=(8.4, 4.2), dpi=100, constrained_layout=True)
         self._canvas = cast(Any, FigureCanvasAgg(figure))
         grid = figure.add_gridspec(2, 2, width_ratios=(1.15, 1.0))
@@ -70,7 +70,7 @@ class _Scene:
             marks = samples.plot([], [], "|", color=colour, markersize=9, markeredgewidth=1.4)[0]
             self._robots.append((trail, *map(floor.add_patch, (slot, halo, body)), label, marks))
         self._samples = [np.array([s.time for s in run.samples if s.robot == name]) for name in mission.names]
-        self._error = errors.plot(course.times, course.errors, color=INK, linewidth=1.5)[0]
+        self._error = errors.plot(trajectories.times, trajectories.errors, color=INK, linewidth=1.5)[0]
         errors.axhline(mission.tolerance, color="#009e73", linestyle="--", linewidth=1.1)
         errors.set(ylabel="formation error (m)", ylim=(0.0, errors.get_ylim()[1]), xlim=errors.get_xlim())
         errors.tick_params(labelbottom=False)
@@ -87,19 +87,26 @@ class _Scene:
         self._background = self._canvas.copy_from_bbox(figure.bbox)
 
     def draw(self, moment: int) -> Any:
-        course, names = self._run.course, self._run.mission.names
-        time, now, taken = course.times[moment], course.points[moment], 0
-        shown = thinned(course.errors[: moment + 1])
-        self._error.set_data(course.times[shown], course.errors[shown])
-        leg = self._run.timeline.legs[course.legs[moment]] if course.legs[moment] >= 0 else None
-        edges = leg.record.edges if leg and time <= leg.end else ()
+        trajectories, names = self._run.trajectories, self._run.mission.names
+        time, now, taken = trajectories.times[moment], trajectories.points[moment], 0
+        shown = thinned(trajectories.errors[: moment + 1])
+        self._error.set_data(trajectories.times[shown], trajectories.errors[shown])
+        epoch = (
+            self._run.timeline.epochs[trajectories.epochs[moment]]
+            if trajectories.epochs[moment] >= 0
+            else None
+        )
+        edges = epoch.record.edges if epoch and time <= epoch.end else ()
         centres = dict(zip(names, now, strict=True))
         ends = np.array(
             [at for edge in edges for at in (*(centres.get(end, np.nan) for end in edge), np.nan)]
         )
         self._edges.set_data(ends.real, ends.imag)
         for robot, (trail, slot, halo, body, label, marks) in enumerate(self._robots):
-            path, goal = course.points[: moment + 1 : 1 + moment // 2000, robot], course.slots[moment, robot]
+            path, goal = (
+                trajectories.points[: moment + 1 : 1 + moment // 2000, robot],
+                trajectories.slots[moment, robot],
+            )
             trail.set_data(path.real, path.imag)
             slot.center = (goal.real, goal.imag)
             halo.center = body.center = (now[robot].real, now[robot].imag)

@@ -32,7 +32,7 @@ _CAUSES = {"threshold": ("o", "#0072b2"), "max_interval": ("s", "#e69f00"), "unk
 def charts(run: Run) -> dict[str, Figure]:
     """Every figure that the run has data for, by the name of its file."""
     made = {}
-    if not np.isnan(run.course.errors).all():
+    if not np.isnan(run.trajectories.errors).all():
         made = {"error": _error(run), "paths": _paths(run), "trajectories": trajectories_figure(run.outcome)}
     if run.samples:
         made |= {"samples": samples_figure(run.outcome), "intervals": _intervals(run)}
@@ -43,7 +43,7 @@ def comparison(runs: Sequence[tuple[str, Run]]) -> Figure:
     """The error and the number of samples of several runs."""
     figure, (errors, samples) = stacked(2, 2.3)
     for (_, run), colour in zip(runs, colours(len(runs)), strict=True):
-        _line(errors, run.course.times, run.course.errors, color=colour)
+        _line(errors, run.trajectories.times, run.trajectories.errors, color=colour)
         times = np.array([sample.time for sample in run.samples])
         _line(samples, times, np.arange(1.0, len(times) + 1), color=colour, drawstyle="steps-post")
     legend_above(errors, list(errors.lines), [literal(name) for name, _ in runs], 4)
@@ -56,7 +56,7 @@ def comparison(runs: Sequence[tuple[str, Run]]) -> Figure:
 
 def view_of(run: Run) -> tuple[float, float, float, float]:
     """Left, right, bottom and top of all that happens."""
-    points = np.concatenate([run.course.points.ravel(), run.course.slots.ravel()])
+    points = np.concatenate([run.trajectories.points.ravel(), run.trajectories.slots.ravel()])
     points = points[~np.isnan(points)]
     size = max(np.ptp(points.real), np.ptp(points.imag), 0.1)
     margin = 1.5 * run.mission.platform.body.radius + 0.06 * size
@@ -66,7 +66,7 @@ def view_of(run: Run) -> tuple[float, float, float, float]:
 
 def scenery_of(run: Run) -> tuple[list[tuple[complex, complex]], Sequence[tuple[float, float, float]]]:
     """Walls and posts. Only a simulated world, which has ground truth, is known to have had them."""
-    simulated = run.course.source == "ground truth"
+    simulated = run.trajectories.source == "ground truth"
     return (walls_of(run.mission), run.mission.world.posts) if simulated else ([], ())
 
 
@@ -84,26 +84,32 @@ def draw_floor(panel: Any, run: Run) -> None:
 
 def draw_error(panel: Any, run: Run) -> None:
     """The error, its bound and the tolerance."""
-    course = run.course
-    source = "ground truth" if course.source == "ground truth" else "as measured"
-    _line(panel, course.times, course.errors, color=INK, label=f"error ({source})", zorder=3)
-    if (np.abs(course.errors - course.member_errors) > 1e-9).any():
-        _line(panel, course.times, course.member_errors, color="#d55e00", label="among those running")
-    if course.certified.any():
+    trajectories = run.trajectories
+    source = "ground truth" if trajectories.source == "ground truth" else "as measured"
+    _line(panel, trajectories.times, trajectories.errors, color=INK, label=f"error ({source})", zorder=3)
+    if (np.abs(trajectories.errors - trajectories.member_errors) > 1e-9).any():
         _line(
             panel,
-            course.times,
-            np.where(course.certified, course.bounds, np.nan),
+            trajectories.times,
+            trajectories.member_errors,
+            color="#d55e00",
+            label="among those running",
+        )
+    if trajectories.certified.any():
+        _line(
+            panel,
+            trajectories.times,
+            np.where(trajectories.certified, trajectories.bounds, np.nan),
             color=_BOUND,
             label="certified bound",
         )
-    void = np.where(course.certified, np.nan, course.bounds)
+    void = np.where(trajectories.certified, np.nan, trajectories.bounds)
     if not np.isnan(void).all():
-        _line(panel, course.times, void, color=_BOUND, linestyle=":", label="bound, assumptions broken")
+        _line(panel, trajectories.times, void, color=_BOUND, linestyle=":", label="bound, assumptions broken")
     panel.axhline(run.mission.tolerance, color=_GOOD, linestyle="--", linewidth=1.1, label="tolerance")
-    legs = run.timeline.legs
-    ends = [leg.start for leg in legs[1:]] + [run.timeline.end]
-    holds = [(leg.end, end) for leg, end in zip(legs, ends, strict=False) if end > leg.end]
+    epochs = run.timeline.epochs
+    ends = [epoch.start for epoch in epochs[1:]] + [run.timeline.end]
+    holds = [(epoch.end, end) for epoch, end in zip(epochs, ends, strict=False) if end > epoch.end]
     for number, hold in enumerate(holds):
         panel.axvspan(*hold, color="#e4e6ea", linewidth=0, zorder=0, label=None if number else "holding")
     panel.set(yscale="log", ylabel="formation error (m)")
@@ -126,7 +132,7 @@ def _paths(run: Run) -> Figure:
     left, right, bottom, top = view_of(run)
     height = min(max(WIDTH * (top - bottom) / (right - left), 1.5), 4.4) + 0.5
     figure = Figure(figsize=(WIDTH, height), constrained_layout=True)
-    panel, points, names = figure.subplots(), run.course.points, run.mission.names
+    panel, points, names = figure.subplots(), run.trajectories.points, run.mission.names
     draw_floor(panel, run)
     ends = dict(zip(names, points[-1], strict=True))
     for one, other in run.mission.edges:
@@ -159,14 +165,14 @@ def _intervals(run: Run) -> Figure:
                 *pairs.T, marker, color=colour, markersize=3, label=label, rasterized=len(pairs) > 2000
             )
     least: dict[int, float] = {}
-    for boot in run.boots:
-        for _, start in boot.starts:
-            least[start.plan] = min(start.min_interval, least.get(start.plan, np.inf))
-    legs = run.timeline.legs
+    for log in run.logs:
+        for _, start in log.starts:
+            least[start.epoch_id] = min(start.min_interval, least.get(start.epoch_id, np.inf))
+    epochs = run.timeline.epochs
     panel.hlines(
-        [least[leg.record.plan] for leg in legs],
-        [max(leg.start, run.timeline.begin) for leg in legs],
-        [leg.end for leg in legs],
+        [least[epoch.record.epoch_id] for epoch in epochs],
+        [max(epoch.start, run.timeline.begin) for epoch in epochs],
+        [epoch.end for epoch in epochs],
         color=INK,
         linestyle="--",
         linewidth=1.0,

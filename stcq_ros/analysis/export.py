@@ -51,13 +51,13 @@ def _cell(value: Any) -> Any:
 
 
 def _samples(run: Run) -> Iterable[Sequence[Any]]:
-    legs = {leg.record.plan: number for number, leg in enumerate(run.timeline.legs)}
+    epochs = {epoch.record.epoch_id: number for number, epoch in enumerate(run.timeline.epochs)}
     for one in run.samples:
         x, y = (*one.index, None, None)[:2]
         yield (
             one.time,
             one.robot,
-            legs[one.plan],
+            epochs[one.epoch_id],
             x,
             y,
             one.cause,
@@ -68,17 +68,23 @@ def _samples(run: Run) -> Iterable[Sequence[Any]]:
 
 
 def _errors(run: Run) -> Iterable[Sequence[Any]]:
-    course = run.course
-    columns = (course.times, course.errors, course.member_errors, course.bounds, course.certified.astype(int))
-    return ((*row, course.source) for row in zip(*(column.tolist() for column in columns), strict=True))
+    trajectories = run.trajectories
+    columns = (
+        trajectories.times,
+        trajectories.errors,
+        trajectories.member_errors,
+        trajectories.bounds,
+        trajectories.certified.astype(int),
+    )
+    return ((*row, trajectories.source) for row in zip(*(column.tolist() for column in columns), strict=True))
 
 
 def _positions(run: Run) -> Iterable[Sequence[Any]]:
-    course = run.course
-    for time, points in zip(course.times.tolist(), course.points.tolist(), strict=True):
+    trajectories = run.trajectories
+    for time, points in zip(trajectories.times.tolist(), trajectories.points.tolist(), strict=True):
         for name, at in zip(run.mission.names, points, strict=True):
             if at == at:
-                yield time, name, at.real, at.imag, course.source
+                yield time, name, at.real, at.imag, trajectories.source
 
 
 def _notes(run: Run) -> Iterable[Sequence[Any]]:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .boot import Boot
+from .agent_log import AgentLog
 from .radio import radio_figures
 from .run import Analysis, Run, Sample
 
 _ROUNDING = 2e-6  # s: sample times are whole microseconds
 _WINDOW = 30.0  # s in which two clocks drift apart by a millisecond or two
-_UNDER_WAY = 0.5  # s before the end of a leg within which an index may not have arrived yet
+_UNDER_WAY = 0.5  # s before the end of an epoch within which an index may not have arrived yet
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:
@@ -30,7 +30,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
 
 def closest_approach(run: Run) -> float | None:
     """The smallest gap between two bodies, m."""
-    points = run.course.points
+    points = run.trajectories.points
     gaps = [
         np.fmin.reduce(np.abs(points[:, :robot] - points[:, robot, None]), axis=None)
         for robot in range(1, points.shape[1])
@@ -48,13 +48,13 @@ def robot_figures(run: Run) -> dict[str, dict[str, Any]]:
 
 
 def _run_figures(run: Run) -> dict[str, Any]:
-    course, timeline, basics = run.course, run.timeline, run.outcome.summary()
+    trajectories, timeline, basics = run.trajectories, run.timeline, run.outcome.summary()
     with np.errstate(invalid="ignore", divide="ignore"):
-        shares = (course.member_errors / course.bounds)[course.certified]
+        shares = (trajectories.member_errors / trajectories.bounds)[trajectories.certified]
     return {
         **{key: basics[key] for key in ("converged", "settling_time", "samples_to_settle", "saturations")},
-        "final_error": _known(course.errors[-1]),
-        "error_source": course.source,
+        "final_error": _known(trajectories.errors[-1]),
+        "error_source": trajectories.source,
         "duration": timeline.end - timeline.begin,
         "error_to_bound": _known(np.fmax.reduce(shares, initial=np.nan)),
         "closest_approach": closest_approach(run),
@@ -63,25 +63,25 @@ def _run_figures(run: Run) -> dict[str, Any]:
         "radio": radio_figures(run),
         "legs": [
             {
-                "start": leg.start,
-                "end": leg.end,
-                "shape": leg.record.shape,
-                "members": list(leg.record.members),
-                "certified_until": max(min(leg.certified_until, leg.end), leg.start),
+                "start": epoch.start,
+                "end": epoch.end,
+                "shape": epoch.record.shape,
+                "members": list(epoch.record.members),
+                "certified_until": max(min(epoch.certified_until, epoch.end), epoch.start),
             }
-            for leg in timeline.legs
+            for epoch in timeline.epochs
         ],
     }
 
 
 def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Sequence[float]) -> dict[str, Any]:
-    boots = [boot for boot in run.boots if boot.robot == name]
-    least = {start.plan: start.min_interval for boot in boots for _, start in boot.starts}
-    intervals = [(s.interval, least.get(s.plan, 0.0)) for s in samples if s.interval is not None]
+    logs = [log for log in run.logs if log.robot == name]
+    least = {start.epoch_id: start.min_interval for log in logs for _, start in log.starts}
+    intervals = [(s.interval, least.get(s.epoch_id, 0.0)) for s in samples if s.interval is not None]
     shortest, promised = min(intervals, default=(None, min(least.values(), default=None)))
-    looks = sum((boot.looks for boot in boots), Counter[str]())
-    place, course = run.mission.names.index(name), run.course
-    offsets = course.points[-1] - course.slots[-1]
+    looks = sum((log.looks for log in logs), Counter[str]())
+    place, trajectories = run.mission.names.index(name), run.trajectories
+    offsets = trajectories.points[-1] - trajectories.slots[-1]
     return {
         "samples": len(samples),
         "causes": dict(Counter(sample.cause for sample in samples)),
@@ -89,31 +89,37 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "median_interval": median(interval for interval, _ in intervals) if intervals else None,
         "min_interval": promised,
         "intervals_below_min": sum(interval < bound - _ROUNDING for interval, bound in intervals),
-        "frames_delivered": sum(boot.frames for boot in boots),
+        "frames_delivered": sum(log.frames for log in logs),
         "frames_read": {purpose: looks[purpose] for purpose in ("sample", "guard", "search")},
-        "sensor_off_time": sum(boot.time_off for boot in boots),
+        "sensor_off_time": sum(log.time_off for log in logs),
         "median_delay": median(delays) if delays else None,
         "max_delay": max(delays, default=None),
-        "lost_indices": sum(_lost_indices(run, boot) for boot in boots),
+        "lost_indices": sum(_lost_indices(run, log) for log in logs),
         "misses": sum(len(sample.missed) for sample in samples),
         "saturations": sum(sample.saturations for sample in samples),
-        "stops": sum(name in leg.record.members and leg.end < run.timeline.end for leg in run.timeline.legs),
-        "restarts": max(sum(bool(boot.starts) for boot in boots) - 1, 0),
+        "stops": sum(
+            name in epoch.record.members and epoch.end < run.timeline.end for epoch in run.timeline.epochs
+        ),
+        "restarts": max(sum(bool(log.starts) for log in logs) - 1, 0),
         "final_error": _known(abs(offsets[place])),
     }
 
 
-def _lost_indices(run: Run, boot: Boot) -> int:
+def _lost_indices(run: Run, log: AgentLog) -> int:
     """Neighbours' indices whose own message never came. The next beacon repeats the latest, but later."""
-    heard = {(arrival.sender, arrival.plan, arrival.time) for arrival in boot.arrivals}
+    heard = {(arrival.sender, arrival.epoch_id, arrival.time) for arrival in log.arrivals}
     timeline = run.timeline
-    begin, end = timeline.at(boot, boot.begin), timeline.at(boot, boot.end)
-    ends = {leg.record.plan: min(leg.end, end) - _UNDER_WAY for leg in timeline.legs}
-    edges = {(s.plan, one) for _, s in boot.starts for edge in s.edges if boot.robot in edge for one in edge}
+    begin, end = timeline.at(log, log.begin), timeline.at(log, log.end)
+    ends = {epoch.record.epoch_id: min(epoch.end, end) - _UNDER_WAY for epoch in timeline.epochs}
+    edges = {
+        (s.epoch_id, one) for _, s in log.starts for edge in s.edges if log.robot in edge for one in edge
+    }
     return sum(
-        (one.robot, one.plan, one.clock) not in heard
+        (one.robot, one.epoch_id, one.clock) not in heard
         for one in run.samples
-        if one.robot != boot.robot and (one.plan, one.robot) in edges and begin <= one.time < ends[one.plan]
+        if one.robot != log.robot
+        and (one.epoch_id, one.robot) in edges
+        and begin <= one.time < ends[one.epoch_id]
     )
 
 
@@ -124,19 +130,19 @@ def _delays(run: Run) -> dict[str, list[float]]:
     taking the quickest message each way to have been equally quick, and anew in each window, since clocks drift.
     Without the sender's trace there is only the receiver's idea of the fleet's time to go by.
     """
-    sent = {(boot.robot, one.plan, one.time): time for boot in run.boots for time, one in boot.samples}
+    sent = {(log.robot, one.epoch_id, one.time): time for log in run.logs for time, one in log.samples}
     trips: dict[tuple[int, float, str, str], list[tuple[float, float]]] = defaultdict(list)
     delays: dict[str, list[float]] = defaultdict(list)
-    for boot in run.boots:
-        for one in boot.arrivals:
-            if (left := sent.get((one.sender, one.plan, one.time))) is None:
-                delays[boot.robot].append(max(one.age, 0.0))
+    for log in run.logs:
+        for one in log.arrivals:
+            if (left := sent.get((one.sender, one.epoch_id, one.time))) is None:
+                delays[log.robot].append(max(one.age, 0.0))
             else:
-                trips[one.plan, one.time // _WINDOW, one.sender, boot.robot].append(
+                trips[one.epoch_id, one.time // _WINDOW, one.sender, log.robot].append(
                     (one.received - left, one.age)
                 )
-    for (plan, window, sender, receiver), forth in trips.items():
-        back = trips.get((plan, window, receiver, sender))
+    for (epoch_id, window, sender, receiver), forth in trips.items():
+        back = trips.get((epoch_id, window, receiver, sender))
         offset = (min(forth)[0] - min(back)[0]) / 2.0 if back else 0.0
         delays[receiver] += [max(trip - offset if back else age, 0.0) for trip, age in forth]
     return delays

@@ -15,7 +15,7 @@ PACKET_OVERHEAD = 84
 def radio_figures(run: Run) -> dict[str, dict[str, Any]]:
     """Messages published, their payload, and the bytes on the wire with one packet to each neighbour.
 
-    `periodic` is a controller that sends one message like an index for each frame of its sensor while a leg
+    `periodic` is a controller that sends one message like an index for each frame of its sensor while an epoch
     runs, and no beacons. The beacons are all that were recorded, those before the first start included.
     """
     mission = run.mission
@@ -30,14 +30,14 @@ def radio_figures(run: Run) -> dict[str, dict[str, Any]]:
         )
 
     for robot in mission.names:
-        boots = [boot for boot in run.boots if boot.robot == robot]
-        periodic = round(mission.platform.sensor.rate * _running_time(run, robot)) if boots else 0
+        logs = [log for log in run.logs if log.robot == robot]
+        periodic = round(mission.platform.sensor.rate * _running_time(run, robot)) if logs else 0
         add("indices", robot, samples[robot], samples[robot] * index_bytes, 4)
-        add("beacons", robot, sum(b.beacons for b in boots), sum(b.beacon_bytes for b in boots), 0)
+        add("beacons", robot, sum(b.beacons for b in logs), sum(b.beacon_bytes for b in logs), 0)
         add("periodic", robot, periodic, periodic * index_bytes, 4)
     return {kind: dict(total) for kind, total in totals.items()}
 
 
 def _running_time(run: Run, robot: str) -> float:
-    legs = (leg for leg in run.timeline.legs if robot in leg.record.members)
-    return sum(max(leg.end - max(leg.start, run.timeline.begin), 0.0) for leg in legs)
+    epochs = (epoch for epoch in run.timeline.epochs if robot in epoch.record.members)
+    return sum(max(epoch.end - max(epoch.start, run.timeline.begin), 0.0) for epoch in epochs)

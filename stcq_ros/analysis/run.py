@@ -11,14 +11,14 @@ import numpy as np
 from ..errors import InputError
 from ..mission.model import Mission
 from ..mission.route import Route
-from ..robot import topics
+from ..robot.formats import topics
 from ..sim.outcome import Outcome, SampleEvent, settling_time
+from .agent_log import AgentLog
 from .bag import Bag
-from .boot import Boot
-from .chunks import Info, mission_of
-from .course import Course, course_of
-from .gather import Gathered, gather
+from .bag_contents import BagContents, read_contents
 from .timeline import Timeline
+from .trace_chunks import Info, mission_of
+from .trajectories import Trajectories, trajectories_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,11 +27,11 @@ class Sample:
 
     time: float
     robot: str
-    plan: int
-    clock: float  # since the start of `plan`
+    epoch_id: int
+    clock: float  # since the start of `epoch_id`
     index: tuple[int, ...]
     cause: str
-    interval: float | None  # since this robot's sample before it in the same leg
+    interval: float | None  # since this robot's sample before it in the same epoch
     saturations: int
     missed: tuple[str, ...]
 
@@ -42,38 +42,40 @@ class Run:
 
     mission: Mission
     info: Info
-    boots: Sequence[Boot]
+    logs: Sequence[AgentLog]
     timeline: Timeline
-    course: Course
+    trajectories: Trajectories
     samples: Sequence[Sample]
     contacts: int | None
 
     @cached_property
     def route_left(self) -> float:
         """The seconds of the route that were not run."""
-        done = max((leg.record.progress + leg.end - leg.start for leg in self.timeline.legs), default=0.0)
+        done = max(
+            (epoch.record.progress + epoch.end - epoch.start for epoch in self.timeline.epochs), default=0.0
+        )
         return max(Route(self.mission).duration - done, 0.0)
 
     @cached_property
     def unplaced(self) -> list[str]:
         """The robots of which the bag does not tell where they ended."""
-        ends = zip(self.mission.names, self.course.points[-1], strict=True)
+        ends = zip(self.mission.names, self.trajectories.points[-1], strict=True)
         return [name for name, at in ends if np.isnan(at)]
 
     @cached_property
     def outcome(self) -> Outcome:
         """The run as `simulate` would tell it."""
-        mission, course = self.mission, self.course
-        finished = self.timeline.legs and self.route_left < 0.01 and not self.unplaced
+        mission, trajectories = self.mission, self.trajectories
+        finished = self.timeline.epochs and self.route_left < 0.01 and not self.unplaced
         return Outcome(
             mission.names,
-            course.times,
-            np.stack([course.points.real, course.points.imag + 0.0 * course.points.real], -1)[
-                ..., : mission.axes
-            ],
-            course.errors,
+            trajectories.times,
+            np.stack(
+                [trajectories.points.real, trajectories.points.imag + 0.0 * trajectories.points.real], -1
+            )[..., : mission.axes],
+            trajectories.errors,
             [SampleEvent(s.time, s.robot, s.index, s.cause, s.saturations) for s in self.samples],
-            settling_time(course.times, course.errors, mission.tolerance) if finished else None,
+            settling_time(trajectories.times, trajectories.errors, mission.tolerance) if finished else None,
             self.contacts or 0,
         )
 
@@ -94,7 +96,7 @@ class Analysis:
 def analyze(paths: Sequence[Path], progress: Callable[[float], None] | None = None) -> Analysis:
     """Read the bags of one run."""
     bag = Bag(paths, progress)
-    found = gather(bag)
+    found = read_contents(bag)
     warnings, missing, run = found.warnings, [], None
     if not found.infos:
         missing.append(f"/ROBOT/{topics.INFO}, which holds the mission and the design")
@@ -103,7 +105,7 @@ def analyze(paths: Sequence[Path], progress: Callable[[float], None] | None = No
         for sample in run.samples:
             samples[sample.robot] += 1
     else:
-        if found.infos or not found.boots:
+        if found.infos or not found.logs:
             missing.append(f"/ROBOT/{topics.TRACE}, which holds what each robot took in and decided")
         if not found.indices:
             missing.append(f"/ROBOT/{topics.INDEX}, which holds the samples")
@@ -121,37 +123,37 @@ def name_of(path: Path) -> str:
     return (name.split(".")[0] if path.is_file() else name) or "bag"
 
 
-def _run(found: Gathered, warnings: list[str]) -> Run | None:
-    mission, info, boots = _fleet(found, warnings)
-    if not boots:
+def _run(found: BagContents, warnings: list[str]) -> Run | None:
+    mission, info, logs = _fleet(found, warnings)
+    if not logs:
         return None
-    timeline = Timeline(boots)
-    course = course_of(mission, boots, timeline, found.truth)
+    timeline = Timeline(logs)
+    trajectories = trajectories_of(mission, logs, timeline, found.truth)
     if timeline.islands > 1:
         warnings.append(
             f"the robots fall into {timeline.islands} groups with no start in common, placed by the recorder's "
             "clock. If these bags are of different runs, use --compare"
         )
-    if found.truth and course.source != "ground truth":
+    if found.truth and trajectories.source != "ground truth":
         warnings.append("the ground truth does not cover every robot to the end, and is not used")
-    if absent := [name for name in mission.names if all(boot.robot != name for boot in boots)]:
+    if absent := [name for name in mission.names if all(log.robot != name for log in logs)]:
         warnings.append(f"there is no trace of {', '.join(absent)}")
-    if timeline.begin > 0.0 and timeline.legs:
+    if timeline.begin > 0.0 and timeline.epochs:
         warnings.append(
             f"the recording began {timeline.begin:.1f} s after a start; what came before is unknown"
         )
-    for boot in boots:
-        if boot.rows_lost:
-            warnings.append(f"{boot.rows_lost} rows of {boot.robot}'s trace were not recorded")
+    for log in logs:
+        if log.rows_lost:
+            warnings.append(f"{log.rows_lost} rows of {log.robot}'s trace were not recorded")
     return Run(
-        mission, info, boots, timeline, course, _samples(mission, found, boots, timeline), found.contacts
+        mission, info, logs, timeline, trajectories, _samples(mission, found, logs, timeline), found.contacts
     )
 
 
-def _fleet(found: Gathered, warnings: list[str]) -> tuple[Mission, Info, list[Boot]]:
-    """The mission, and the boots that ran it. An agent with another mission is no news if it never started."""
+def _fleet(found: BagContents, warnings: list[str]) -> tuple[Mission, Info, list[AgentLog]]:
+    """The mission, and the logs that ran it. An agent with another mission is no news if it never started."""
     started = [
-        info for info in found.infos if getattr(found.boots.get((info.robot, info.boot)), "starts", None)
+        info for info in found.infos if getattr(found.logs.get((info.robot, info.boot)), "starts", None)
     ]
     missions = {text: mission_of(info) for text, info in {i.mission_text: i for i in found.infos}.items()}
     info = (started or found.infos)[-1]
@@ -165,12 +167,12 @@ def _fleet(found: Gathered, warnings: list[str]) -> tuple[Mission, Info, list[Bo
         warnings.append(
             f"{', '.join(strangers)} ran another mission for a time, and could not join the fleet"
         )
-    boots = [
-        boot
-        for boot in found.boots.values()
-        if boot.robot in mission.robots and all(start.shape in mission.shapes for _, start in boot.starts)
+    logs = [
+        log
+        for log in found.logs.values()
+        if log.robot in mission.robots and all(start.shape in mission.shapes for _, start in log.starts)
     ]
-    return mission, info, boots
+    return mission, info, logs
 
 
 def _alike(one: Mission, other: Mission) -> bool:
@@ -178,23 +180,25 @@ def _alike(one: Mission, other: Mission) -> bool:
     return all(getattr(one, key) == getattr(other, key) for key in keys)
 
 
-def _samples(mission: Mission, found: Gathered, boots: Sequence[Boot], timeline: Timeline) -> list[Sample]:
+def _samples(
+    mission: Mission, found: BagContents, logs: Sequence[AgentLog], timeline: Timeline
+) -> list[Sample]:
     """From the traces, and from the indices' topics, which also hold the last words of a killed agent."""
     Details = tuple[tuple[int, ...], str, int, tuple[str, ...]]
     taken: dict[tuple[str, int], dict[float, Details]] = defaultdict(dict)
     for robot in mission.names:
-        for (plan, time), message in found.indices.get(robot, {}).items():
-            taken[robot, plan][time] = (message.index, "unknown", 0, ())
-    for boot in boots:
-        for _, one in boot.samples:
-            taken[boot.robot, one.plan][one.time] = (one.index, one.cause, one.saturations, one.missed)
+        for (epoch_id, time), message in found.indices.get(robot, {}).items():
+            taken[robot, epoch_id][time] = (message.index, "unknown", 0, ())
+    for log in logs:
+        for _, one in log.samples:
+            taken[log.robot, one.epoch_id][one.time] = (one.index, one.cause, one.saturations, one.missed)
     samples = []
-    for (robot, plan), series in taken.items():
+    for (robot, epoch_id), series in taken.items():
         before: float | None = None
-        for time in sorted(series) if plan in timeline.starts else ():
+        for time in sorted(series) if epoch_id in timeline.starts else ():
             index, cause, saturations, missed = series[time]
             interval = None if before is None else time - before
             before = time
-            at = timeline.starts[plan] + time
-            samples.append(Sample(at, robot, plan, time, index, cause, interval, saturations, missed))
+            at = timeline.starts[epoch_id] + time
+            samples.append(Sample(at, robot, epoch_id, time, index, cause, interval, saturations, missed))
     return sorted(samples, key=lambda sample: sample.time)

@@ -10,14 +10,14 @@ from statistics import median_low
 
 from ..robot.actions import Note, Started
 from ..robot.status import STATES
-from .boot import Boot
+from .agent_log import AgentLog
 
 _LAST_WORDS = 5.0  # s within which all agents of a fleet that is shut down fall silent
 _UNFLUSHED = 1.0  # s of trace that an agent may not have sent when its recording ends
 
 
 @dataclass(frozen=True)
-class Leg:
+class Epoch:
     """The protocol's run from one agreed start until a member stopped."""
 
     record: Started
@@ -43,61 +43,61 @@ class Remark:
 class Timeline:
     """Robots that took part in the same start agree on when it was, and that ties their clocks together."""
 
-    def __init__(self, boots: Sequence[Boot]) -> None:
-        self.starts: dict[int, float] = {}  # by plan
-        self.islands = 0  # groups of boots with no start in common, which only the recorder's clock relates
-        self._anchors = {boot: [(time, s.plan, time - s.clock) for time, s in boot.starts] for boot in boots}
-        self._offsets: dict[Boot, float] = {}  # of those that never started
-        self._place(boots)
-        self.begin = max(min(self.at(boot, boot.begin) for boot in boots), 0.0)
-        self.end = max(max(self.at(boot, boot.end) for boot in boots), self.begin)
+    def __init__(self, logs: Sequence[AgentLog]) -> None:
+        self.starts: dict[int, float] = {}  # by epoch_id
+        self.islands = 0  # groups of logs with no start in common, which only the recorder's clock relates
+        self._anchors = {log: [(time, s.epoch_id, time - s.clock) for time, s in log.starts] for log in logs}
+        self._offsets: dict[AgentLog, float] = {}  # of those that never started
+        self._place(logs)
+        self.begin = max(min(self.at(log, log.begin) for log in logs), 0.0)
+        self.end = max(max(self.at(log, log.end) for log in logs), self.begin)
         said = [
-            (Remark(self.at(boot, time), boot.robot, note), plan)
-            for boot in boots
-            for time, plan, note in boot.notes
+            (Remark(self.at(log, time), log.robot, note), epoch_id)
+            for log in logs
+            for time, epoch_id, note in log.notes
         ]
         said.sort(key=lambda entry: entry[0].time)
         # When a fleet is shut down, the others' complaints about the first to go are no part of the run.
         last_words = max(self.end - _LAST_WORDS, *self.starts.values(), 0.0)
-        shutdowns = (self.at(boot, boot.shut_down) for boot in boots)
+        shutdowns = (self.at(log, log.shut_down) for log in logs)
         closed = min((time for time in shutdowns if time > last_words), default=inf)
         self.end = max(min(self.end, closed), self.begin)
         self.remarks = [remark for remark, _ in said if remark.time < closed]
-        self.legs = self._legs(boots, said)
+        self.epochs = self._epochs(logs, said)
 
-    def at(self, boot: Boot, time: float) -> float:
-        """A time of one boot on the common axis."""
-        anchors = self._anchors[boot]
+    def at(self, log: AgentLog, time: float) -> float:
+        """A time of one log on the common axis."""
+        anchors = self._anchors[log]
         if not anchors:
-            return time + self._offsets[boot]
-        _, plan, start = anchors[max(bisect_right(anchors, (time, inf)) - 1, 0)]
-        return self.starts[plan] + (time - start)
+            return time + self._offsets[log]
+        _, epoch_id, start = anchors[max(bisect_right(anchors, (time, inf)) - 1, 0)]
+        return self.starts[epoch_id] + (time - start)
 
-    def _place(self, boots: Sequence[Boot]) -> None:
-        """Place the starts one by one, each by the vote of the boots that know it and a placed one."""
-        by_log = sorted(boots, key=lambda boot: boot.begin + boot.log_offset)
+    def _place(self, logs: Sequence[AgentLog]) -> None:
+        """Place the starts one by one, each by the vote of the logs that know it and a placed one."""
+        by_log = sorted(logs, key=lambda log: log.begin + log.log_offset)
         links: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for anchors in self._anchors.values():
             for (_, one, earlier), (_, other, later) in pairwise(anchors):
                 links[other].append((one, later - earlier))
                 links[one].append((other, earlier - later))
-        placed: list[Boot] = []
-        for boot in sorted(by_log, key=lambda boot: not boot.starts):
-            anchors = self._anchors[boot]
+        placed: list[AgentLog] = []
+        for log in sorted(by_log, key=lambda log: not log.starts):
+            anchors = self._anchors[log]
             if not anchors:
-                self._offsets[boot] = self._by_recorder(boot, placed) if placed else -boot.begin
+                self._offsets[log] = self._by_recorder(log, placed) if placed else -log.begin
             elif anchors[0][1] not in self.starts:
-                _, plan, start = anchors[0]
-                self.starts[plan] = start + self._by_recorder(boot, placed) if placed else 0.0
+                _, epoch_id, start = anchors[0]
+                self.starts[epoch_id] = start + self._by_recorder(log, placed) if placed else 0.0
                 self.islands += 1
-                self._spread(plan, links)
-            placed.append(boot)
+                self._spread(epoch_id, links)
+            placed.append(log)
         zero = min(self.starts.values(), default=0.0)
-        self.starts = {plan: start - zero for plan, start in self.starts.items()}
-        self._offsets = {boot: offset - zero for boot, offset in self._offsets.items()}
+        self.starts = {epoch_id: start - zero for epoch_id, start in self.starts.items()}
+        self._offsets = {log: offset - zero for log, offset in self._offsets.items()}
 
-    def _spread(self, plan: int, links: dict[int, list[tuple[int, float]]]) -> None:
-        queue = [plan]
+    def _spread(self, epoch_id: int, links: dict[int, list[tuple[int, float]]]) -> None:
+        queue = [epoch_id]
         for known in queue:
             for other, _ in links[known]:
                 if other not in self.starts:
@@ -105,32 +105,39 @@ class Timeline:
                     self.starts[other] = median_low(votes)
                     queue.append(other)
 
-    def _by_recorder(self, boot: Boot, placed: list[Boot]) -> float:
-        """What to add to a boot's times. Another boot of the same robot most likely had the same recorder."""
-        known = min(placed, key=lambda other: other.robot != boot.robot)
-        return boot.log_offset - known.log_offset + (self.at(known, known.begin) - known.begin)
+    def _by_recorder(self, log: AgentLog, placed: list[AgentLog]) -> float:
+        """What to add to a log's times. Another log of the same robot most likely had the same recorder."""
+        known = min(placed, key=lambda other: other.robot != log.robot)
+        return log.log_offset - known.log_offset + (self.at(known, known.begin) - known.begin)
 
-    def _legs(self, boots: Sequence[Boot], said: list[tuple[Remark, int | None]]) -> list[Leg]:
-        records = {record.plan: record for boot in boots for _, record in boot.starts}
+    def _epochs(self, logs: Sequence[AgentLog], said: list[tuple[Remark, int | None]]) -> list[Epoch]:
+        records = {record.epoch_id: record for log in logs for _, record in log.starts}
         ends, doubts = dict.fromkeys(records, self.end), dict.fromkeys(records, inf)
-        for remark, plan in said:
-            if plan is not None and remark.is_halt:
-                ends[plan] = min(ends[plan], remark.time)
-            elif plan is not None and remark.note.kind == "uncertified":
-                doubts[plan] = min(doubts[plan], remark.time)
+        for remark, epoch_id in said:
+            if epoch_id is not None and remark.is_halt:
+                ends[epoch_id] = min(ends[epoch_id], remark.time)
+            elif epoch_id is not None and remark.note.kind == "uncertified":
+                doubts[epoch_id] = min(doubts[epoch_id], remark.time)
         heard_until = dict.fromkeys(records, -inf)
-        for boot in boots:
-            for _, record in boot.starts:
-                heard_until[record.plan] = max(heard_until[record.plan], self.at(boot, boot.end) + _UNFLUSHED)
-            for _, record in boot.starts[-1:]:
-                ends[record.plan] = min(ends[record.plan], self.at(boot, boot.shut_down))
-                doubts[record.plan] = min(doubts[record.plan], self.at(boot, boot.end) + _UNFLUSHED)
-        legs: list[Leg] = []
-        for plan in sorted(records, key=self.starts.__getitem__):
-            start = self.starts[plan]
-            if legs and legs[-1].end > start:
-                legs[-1] = replace(legs[-1], end=start)
-            legs.append(
-                Leg(records[plan], start, max(min(ends[plan], heard_until[plan]), start), doubts[plan])
+        for log in logs:
+            for _, record in log.starts:
+                heard_until[record.epoch_id] = max(
+                    heard_until[record.epoch_id], self.at(log, log.end) + _UNFLUSHED
+                )
+            for _, record in log.starts[-1:]:
+                ends[record.epoch_id] = min(ends[record.epoch_id], self.at(log, log.shut_down))
+                doubts[record.epoch_id] = min(doubts[record.epoch_id], self.at(log, log.end) + _UNFLUSHED)
+        epochs: list[Epoch] = []
+        for epoch_id in sorted(records, key=self.starts.__getitem__):
+            start = self.starts[epoch_id]
+            if epochs and epochs[-1].end > start:
+                epochs[-1] = replace(epochs[-1], end=start)
+            epochs.append(
+                Epoch(
+                    records[epoch_id],
+                    start,
+                    max(min(ends[epoch_id], heard_until[epoch_id]), start),
+                    doubts[epoch_id],
+                )
             )
-        return legs
+        return epochs

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..robot import topics
+from ..robot.formats import topics
 from ..robot.status import STATES
 from .run import Analysis, Run
 
@@ -34,8 +34,8 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
             f"It holds {counted(analysis.messages_read, 'message')} on {counted(len(analysis.topics), 'topic')}.",
             *(f"Missing: {what}." for what in analysis.missing),
         ]
-    if not run.timeline.legs:
-        if any(boot.samples for boot in run.boots):
+    if not run.timeline.epochs:
+        if any(log.samples for log in run.logs):
             return ["The fleet was running, but the recording is too short to hold any start."]
         return ["The fleet never started.", *_last_words(run)]
     sentences = [
@@ -50,9 +50,9 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
 
 def _headline(run: Run, figures: Mapping[str, Any]) -> str:
     if figures["converged"]:
-        settled, course = figures["settling_time"], run.course
+        settled, trajectories = figures["settling_time"], run.trajectories
         after = f"after {settled:.1f} s"
-        if settled <= course.times[np.isfinite(course.errors)][0] and settled > 0.0:
+        if settled <= trajectories.times[np.isfinite(trajectories.errors)][0] and settled > 0.0:
             after = f"by {settled:.1f} s, when its recorded positions begin"
         elif run.timeline.begin == 0.0:
             after += f" and {counted(figures['samples_to_settle'], 'sample')}"
@@ -71,7 +71,7 @@ def _error(run: Run, figures: Mapping[str, Any]) -> str:
         return "There is neither ground truth nor a measurement of the final error."
     source = (
         "ground truth"
-        if run.course.source == "ground truth"
+        if run.trajectories.source == "ground truth"
         else "the robots' own measurements, not ground truth"
     )
     among = " among the others" if run.unplaced else ""
@@ -83,16 +83,16 @@ def _error(run: Run, figures: Mapping[str, Any]) -> str:
 
 def _bound(figures: Mapping[str, Any]) -> str:
     share = figures["error_to_bound"]
-    legs = figures["legs"]
+    epochs = figures["legs"]
     if share is None:
         words = "The error cannot be held against a certified bound at any time."
     elif share > 1.0:
         words = f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
     else:
         words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it."
-    if doubts := [leg["certified_until"] for leg in legs if leg["certified_until"] < leg["end"]]:
-        running = sum(leg["end"] - leg["start"] for leg in legs)
-        certified = sum(leg["certified_until"] - leg["start"] for leg in legs)
+    if doubts := [epoch["certified_until"] for epoch in epochs if epoch["certified_until"] < epoch["end"]]:
+        running = sum(epoch["end"] - epoch["start"] for epoch in epochs)
+        certified = sum(epoch["certified_until"] - epoch["start"] for epoch in epochs)
         words += (
             f" The certificate covers {certified:.1f} of the {running:.1f} s that the fleet ran: "
             f"one of its assumptions first broke at {doubts[0]:.1f} s."

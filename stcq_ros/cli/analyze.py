@@ -15,8 +15,8 @@ from ..analysis.report import report_of
 from ..analysis.run import Analysis, analyze
 from ..analysis.verdict import verdict
 from ..errors import InputError
+from .outcome import printable
 from .output import Progress, emit
-from .verdict import printable
 
 _TOPICS_SHOWN = 40
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from ..design.result import Design
 from ..design.rounding import up
+from ..mission.assessment import Verdict, judge
 from ..mission.changes import Change, check_changes
 from ..mission.designer import design_mission, fingerprint
 from ..mission.load import load_mission
 from ..mission.model import Mission
 from ..mission.pin import write_pinned
-from ..mission.verdict import Verdict, judge
 from .output import Progress, emit
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
-from ..ros.availability import require_ros
+from ..ros.runtime.availability import require_ros
 from .output import Progress, emit
 
 
@@ -33,19 +33,32 @@ def main(arguments: Namespace) -> int:
     require_ros()
 
     from ..ros.doctor.diagnosis import diagnose
-    from ..ros.doctor.visit import visit
+    from ..ros.doctor.listener import observation
 
     with Progress("listening") as progress:
-        observed = visit(mission, arguments.timeout, progress)
-    charts, findings = diagnose(mission, design, observed)
+        observed = observation(mission, arguments.timeout, progress)
+    reports, findings = diagnose(mission, design, observed)
 
     rows: list[tuple[str, ...]] = [
         ("robot", "sensor Hz", "odometry Hz", "clock s", "noise/preset", "twist", "sees", "agent")
     ]
-    for name, chart in charts.items():
-        figures = (chart.sensor_rate, chart.odometry_rate, chart.clock_offset, chart.noise_ratio)
+    for name, report in reports.items():
+        figures = (
+            report.sensor_rate,
+            report.odometry_rate,
+            report.clock_offset,
+            report.noise_ratio,
+        )
         numbers = ("-" if value is None else f"{round(value, 1) + 0.0:.1f}" for value in figures)
-        rows.append((name, *numbers, chart.twist or "-", " ".join(chart.sees) or "-", chart.agent or "none"))
+        rows.append(
+            (
+                name,
+                *numbers,
+                report.twist or "-",
+                " ".join(report.sees) or "-",
+                report.agent or "none",
+            )
+        )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     lines += [f"\n{finding.robot}: {finding.problem}.\n  Cure: {finding.cure}." for finding in findings]
@@ -53,7 +66,7 @@ def main(arguments: Namespace) -> int:
     result = {
         "healthy": not findings,
         "findings": [asdict(finding) for finding in findings],
-        "robots": {name: asdict(chart) for name, chart in charts.items()},
+        "robots": {name: asdict(report) for name, report in reports.items()},
     }
     emit(arguments, result, "\n".join(lines))
     return int(bool(findings))

@@ -9,8 +9,8 @@ from ..mission.load import load_mission
 from ..ros.gazebo.adapt import for_gazebo
 from ..ros.gazebo.export import files_of, write_files
 from ..ros.gazebo.release import RELEASES, usual_release
+from .outcome import parse_seed
 from .output import Progress, emit
-from .verdict import parse_seed
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
 from ..errors import InputError
-from ..ros.availability import require_ros
+from ..ros.runtime.availability import require_ros
 from .output import emit
 
 
@@ -32,7 +32,7 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"`{order}` is for the whole fleet and takes no name: leave out {name!r}")
     require_ros()
 
-    from ..ros.operator import Operator
+    from ..ros.operator.client import Operator
 
     with Operator(timeout=arguments.timeout, heartbeat=order == "heartbeat") as operator:
         if order == "heartbeat":

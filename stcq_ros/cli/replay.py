@@ -13,8 +13,8 @@ from ..analysis.replay import Finding, Findings, replay
 from ..analysis.replay.findings import FRAME_COUNTS
 from ..analysis.verdict import counted, length
 from ..mission.load import load_mission
+from .outcome import printable
 from .output import Progress, emit
-from .verdict import printable
 
 
 def configure(parser: ArgumentParser) -> None:

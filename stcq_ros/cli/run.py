@@ -8,12 +8,12 @@ from pathlib import Path
 from ..errors import InputError, RunError
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
-from ..ros.availability import require_ros
-from ..ros.isolation import claim_domain
+from ..ros.runtime.availability import require_ros
+from ..ros.runtime.isolation import claim_domain
+from .outcome import add_run_options, report_outcome
 from .output import Progress
-from .verdict import add_run_options, report_outcome
 
-MAX_ROBOTS = 30
+MAX_LIVE_ROBOTS = 30
 """On loopback, Fast DDS looks for no more than 32 processes of a domain."""
 
 
@@ -31,9 +31,9 @@ def configure(parser: ArgumentParser) -> None:
 def main(arguments: Namespace) -> int:
     """Run, and print the outcome."""
     mission = load_mission(arguments.mission)
-    if len(mission.names) > MAX_ROBOTS:
+    if len(mission.names) > MAX_LIVE_ROBOTS:
         raise InputError(
-            f"{mission.source}: `run` takes at most {MAX_ROBOTS} robots; `stcq simulate` takes more"
+            f"{mission.source}: `run` takes at most {MAX_LIVE_ROBOTS} robots; `stcq simulate` takes more"
         )
     with Progress("designing") as progress:
         design_mission(mission, progress)
@@ -41,7 +41,7 @@ def main(arguments: Namespace) -> int:
     out = arguments.out or Path("runs") / time.strftime("%Y%m%d_%H%M%S")
     _claim_folder(out)
 
-    from ..ros.runner import run_mission
+    from ..ros.bringup.live_run import run_mission
 
     domain = claim_domain()
     print(f"Starting {len(mission.names)} robots on loopback, ROS_DOMAIN_ID={domain}.", file=sys.stderr)

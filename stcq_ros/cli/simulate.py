@@ -6,8 +6,8 @@ from pathlib import Path
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
 from ..sim.simulate import simulate
+from .outcome import add_run_options, report_outcome
 from .output import Progress
-from .verdict import add_run_options, report_outcome
 
 
 def configure(parser: ArgumentParser) -> None:

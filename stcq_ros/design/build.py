@@ -13,7 +13,7 @@ from .rounding import down
 from .seminorm import gamma_inf, shortest_intervals
 from .tuner import tune
 
-MAX_ROBOTS = 1000
+MAX_DESIGNED_ROBOTS = 1000
 """The designer's work grows with the cube of the fleet, and it refuses a larger one."""
 
 _TABLES = 0.4  # of the progress

@@ -9,7 +9,7 @@ from .convert import BOOLEANS, listed, suggest
 from .document import Document, Place, shown
 from .model import HOME, Mission, Point, in_plane
 
-MAX_ROBOTS = 10_000
+MAX_LISTED_ROBOTS = 10_000
 ROBOT_NAME = r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}"
 FORMATION_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 RESERVED_NAMES = {
@@ -35,10 +35,10 @@ def check_mission(mission: Mission, document: Document) -> None:
 
 
 def _names(mission: Mission) -> _Faults:
-    if not 2 <= len(mission.robots) <= MAX_ROBOTS:
+    if not 2 <= len(mission.robots) <= MAX_LISTED_ROBOTS:
         yield (
             ("robots",),
-            f"found {len(mission.robots)}. List at least two robots and at most {MAX_ROBOTS:,}.",
+            f"found {len(mission.robots)}. List at least two robots and at most {MAX_LISTED_ROBOTS:,}.",
         )
     seen: dict[str, str] = {}
     for name in mission.robots:

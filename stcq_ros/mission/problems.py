@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from ..design.build import MAX_ROBOTS
+from ..design.build import MAX_DESIGNED_ROBOTS
 from ..design.graph import Graph
 from ..design.problem import Pins, Problem
 from ..design.rounding import nearest, up
@@ -36,9 +36,9 @@ def start_errors(mission: Mission) -> dict[str, complex]:
 def problem_of(mission: Mission) -> Problem:
     """The design problem of the mission's first start."""
     names, misplaced = mission.names, mission.platform.start_error
-    if len(names) > MAX_ROBOTS:
+    if len(names) > MAX_DESIGNED_ROBOTS:
         raise InputError(
-            f"{mission.source}: robots: {len(names):,} robots are more than the {MAX_ROBOTS:,} that the "
+            f"{mission.source}: robots: {len(names):,} robots are more than the {MAX_DESIGNED_ROBOTS:,} that the "
             "designer takes. Split the fleet into several missions."
         )
     _check_scales(mission)

@@ -6,7 +6,7 @@ from dataclasses import Field
 from types import NoneType, UnionType
 from typing import Any, Literal, get_args, get_origin
 
-from .checks import FORMATION_NAME, MAX_ROBOTS, RESERVED_NAMES, ROBOT_NAME
+from .checks import FORMATION_NAME, MAX_LISTED_ROBOTS, RESERVED_NAMES, ROBOT_NAME
 from .convert import may_be_empty
 from .fields import bounds, is_required, keys
 from .model import FORMAT_VERSION, HOME, Mission, Point
@@ -20,7 +20,7 @@ def mission_schema() -> Schema:
     schema = _section(Mission)
     top = schema["properties"]
     robot_names = {"pattern": f"^{ROBOT_NAME}$", "not": {"enum": sorted(RESERVED_NAMES)}}
-    top["robots"].update(minProperties=2, maxProperties=MAX_ROBOTS, propertyNames=robot_names)
+    top["robots"].update(minProperties=2, maxProperties=MAX_LISTED_ROBOTS, propertyNames=robot_names)
     top["edges"].update(minItems=1, uniqueItems=True)
     top["edges"]["items"].update(uniqueItems=True)
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..design.build import MAX_ROBOTS
+from ..design.build import MAX_DESIGNED_ROBOTS
 from ..errors import InputError
 from .convert import suggest
 from .designer import design_mission
@@ -38,8 +38,8 @@ def starter_mission(
     """
     _check_choice("shape", shape, SHAPES)
     _check_choice("platform", platform, PRESETS)
-    if not 2 <= robots <= MAX_ROBOTS:
-        raise InputError(f"robots: {robots} is out of range. Give 2 to {MAX_ROBOTS:,}.")
+    if not 2 <= robots <= MAX_DESIGNED_ROBOTS:
+        raise InputError(f"robots: {robots} is out of range. Give 2 to {MAX_DESIGNED_ROBOTS:,}.")
     preset = PRESETS[platform]
     room = room_needed(preset, Safety.clearance)
     spacing = _spacing(spacing, preset, room)

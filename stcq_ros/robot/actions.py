@@ -63,7 +63,7 @@ class Looked:
 class Started:
     """For the record: the fleet agreed on a start. `clock` is the time since it; it may be negative."""
 
-    plan: int
+    epoch_id: int
     clock: float
     shape: str
     progress: float  # seconds of the route done before it
@@ -79,9 +79,9 @@ class Started:
 
 @dataclass(frozen=True, slots=True)
 class Sampled:
-    """For the record: one sample, `time` seconds after the start of `plan`."""
+    """For the record: one sample, `time` seconds after the start of `epoch_id`."""
 
-    plan: int
+    epoch_id: int
     time: float
     index: tuple[int, ...]
     cause: str

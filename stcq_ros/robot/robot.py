@@ -8,15 +8,15 @@ from ..mission.designer import fingerprint
 from ..mission.model import Mission
 from . import events
 from .actions import Action, WakeAt
-from .drive import STAND
-from .localizer import Localizer
-from .orders import Orders
-from .power import PowerSwitch
-from .rig import Rig
-from .session import Session
-from .stamps import StampClock
+from .control.base_controller import STAND
+from .coordination.orders import Orders
+from .formats.radio import Beacon, IndexMessage, MalformedError, Mode
+from .perception.odometry import DeadReckoning
+from .perception.sensor_power import PowerSwitch
+from .perception.time_sync import TimeSync
 from .status import Log, State, Status
-from .wire import Beacon, IndexMessage, MalformedError, Mode
+from .subsystems import Subsystems
+from .supervisor import Supervisor
 
 _REPEAT = 0.09  # s after which a held command is sent again, for bases with a time-out and for the watchdog
 _COMMAND_SPACING = 0.04  # s: fast odometry does not make for more commands
@@ -24,7 +24,7 @@ _ECHO = 0.2  # s after a new input at which a beacon repeats its index
 
 
 class Robot:
-    """Sorts the events, and keeps the base's command, the timer and the beacon in step with the `Session`."""
+    """Sorts the events, and keeps the base's command, the timer and the beacon in step with the `Supervisor`."""
 
     def __init__(self, mission: Mission, design: Design, name: str, *, autostart: bool, boot: int) -> None:
         """`boot` is 32 random bits, which tell this run of the agent from earlier ones."""
@@ -48,24 +48,24 @@ class Robot:
         """Set up everything that takes the robot to be at its start."""
         mission, design = self._mission, self._design
         self._boot = boot
-        self._odometry_clock = StampClock()
+        self._odometry_clock = TimeSync()
         self._fence_origin = 0.0
-        self._rig = Rig(mission, self.name, self._log, self._power, self._out)
-        self._session = Session(
-            mission, design, fingerprint(mission, design), self.name, boot, self._rig, self._orders
+        self._subsystems = Subsystems(mission, self.name, self._log, self._power, self._out)
+        self._supervisor = Supervisor(
+            mission, design, fingerprint(mission, design), self.name, boot, self._subsystems, self._orders
         )
 
     def handle(self, now: float, event: events.Event) -> list[Action]:
         """Take one event at time `now`, in seconds on any clock, and return what is to be done."""
         if now + self.shift < self._now - 1e-3:
             self.shift, self._rewound = self._now - now, self._now
-            self._session.halt(self._now, "clock", "time jumped back")
+            self._supervisor.halt(self._now, "clock", "time jumped back")
         time = self._now = max(now + self.shift, self._now)
         match event:
             case events.Odometry():
                 self._on_odometry(event, now)
             case events.Frame():
-                self._rig.eye.take(event, now, self.shift)
+                self._subsystems.scans.take(event, now, self.shift)
                 if self._awaiting_frame:
                     self._on_timer()
             case events.Tick():
@@ -80,12 +80,12 @@ class Robot:
             case events.Order():
                 self._on_order(event.text)
             case events.Heartbeat():
-                self._rig.health.last_heartbeat = time
+                self._subsystems.health.last_heartbeat = time
             case events.Shutdown():
-                self._rig.health.fatal = "the agent has shut down"
+                self._subsystems.health.fatal = "the agent has shut down"
                 self._check_health()
                 self._drive(force=True)
-                self._out.append(self._session.beacon(time))
+                self._out.append(self._supervisor.beacon(time))
         self._conclude()
         actions = self._out.copy()
         self._out.clear()
@@ -93,81 +93,85 @@ class Robot:
 
     def status(self) -> Status:
         """What the robot is doing, and why."""
-        pilot = self._session.pilot
-        frames = {f"{purpose}_frames": count for purpose, count in self._rig.eye.counts.items()}
-        certified = pilot is not None and pilot.certified
-        shape, counts = self._session.muster.shape, self._log.counts | frames
+        controller = self._supervisor.controller
+        frames = {f"{purpose}_frames": count for purpose, count in self._subsystems.scans.counts.items()}
+        certified = controller is not None and controller.certified
+        shape, counts = self._supervisor.agreement.shape, self._log.counts | frames
         return Status(*self._state(), shape, certified, self._wake, counts, self._refusal)
 
     @property
-    def localizer(self) -> Localizer:
+    def odometry(self) -> DeadReckoning:
         """Its own pose, in the frame that its measurements are in."""
-        return self._rig.localizer
+        return self._subsystems.odometry
 
     @property
     def has_frames(self) -> bool:
         """Whether the sensor is delivering."""
-        return self._rig.eye.is_fresh(self._now)
+        return self._subsystems.scans.is_fresh(self._now)
 
     @property
     def is_untouched(self) -> bool:
         """Whether a new `Robot` could take this one's place unnoticed: no order given, no start under way."""
-        return self._session.survey.at_start and not self._orders.serial and not self._session.muster.entered
+        return (
+            self._supervisor.survey.at_start
+            and not self._orders.serial
+            and not self._supervisor.agreement.entered
+        )
 
     def _on_odometry(self, odometry: events.Odometry, outside: float) -> None:
         now = self._now
         if not isfinite(complex(odometry.x + odometry.y, odometry.yaw)):
             return
         time = self._odometry_clock.place(odometry.stamp, outside) + self.shift
-        if not self._rig.localizer.update(odometry, time, parked=now - self._stirred > 1.0):
+        if not self._subsystems.odometry.update(odometry, time, parked=now - self._stirred > 1.0):
             self._jumped = now
-            self._session.halt(now, "odometry", "the odometry jumped")
+            self._supervisor.halt(now, "odometry", "the odometry jumped")
         if min(self._jumped, self._rewound) > now - 2.0:
             # A simulated world was reset. Wait until the neighbours have noticed too.
             self._jumped, self._deaf_until = -inf, now + 1.0
             self._log.say("warning", "reset", "time and odometry were both reset: starting afresh")
             self._begin((self._boot + 1) % 2**32)
-        elif self._session.pilot is not None:
+        elif self._supervisor.controller is not None:
             self._check_health()
             if now - self._commanded >= _COMMAND_SPACING:
                 self._drive()
 
     def _on_timer(self) -> None:
-        pilot, now = self._session.pilot, self._now
-        if pilot is None or now < pilot.leg.due - 1e-3:
+        controller, now = self._supervisor.controller, self._now
+        if controller is None or now < controller.epoch.due - 1e-3:
             return
         self._awaiting_frame = not self.has_frames
         if self._awaiting_frame:
             self._power.need_by(now, now)
             return
-        before = pilot.leg.velocity(now)
-        pilot.sample(now)
-        if pilot.leg.velocity(now) != before:
-            self._session.peers.speak_by(now + _ECHO)
+        before = controller.epoch.velocity(now)
+        controller.sample(now)
+        if controller.epoch.velocity(now) != before:
+            self._supervisor.peers.speak_by(now + _ECHO)
         self._drive()
 
     def _on_tick(self) -> None:
         fence = self._mission.safety.fence
-        if fence is not None and self._rig.localizer.distance - self._fence_origin > fence:
+        if fence is not None and self._subsystems.odometry.distance - self._fence_origin > fence:
             self._orders.give(Mode.STOP, f"{self.name} has driven more than the fence of {fence:g} m")
             self._obey()
-        self._session.tick(self._now, self._check_health())
+        self._supervisor.tick(self._now, self._check_health())
         self._drive(force=True)
         self._log.report(self._now, *self._state())
 
     def _on_radio(self, event: events.IndexHeard | events.BeaconHeard) -> None:
-        now, neighbour, session = self._now, event.neighbour, self._session
+        now, neighbour, supervisor = self._now, event.neighbour, self._supervisor
         if now < self._deaf_until:
             return
         try:
             if isinstance(event, events.IndexHeard):
                 message = IndexMessage.unpack(event.data, self._mission.axes)
-                if session.pilot is not None:
-                    session.pilot.receive(neighbour, message, now)
-            elif session.accepts(neighbour, beacon := Beacon.unpack(event.data, self._mission.axes), now):
+                if supervisor.controller is not None:
+                    supervisor.controller.receive(neighbour, message, now)
+            elif supervisor.accepts(neighbour, beacon := Beacon.unpack(event.data, self._mission.axes), now):
                 if self._orders.hear(*beacon.order, neighbour):
                     self._obey()
-                session.hear(neighbour, beacon, now)
+                supervisor.hear(neighbour, beacon, now)
         except MalformedError as error:
             self._log.counts["dropped"] += 1
             count = self._log.counts["dropped"]
@@ -182,22 +186,22 @@ class Robot:
             self._log.mention(
                 now, "steering", "the fleet does not turn: only the linear velocity is followed"
             )
-        self._session.steering = (now, velocity)
-        if self._session.pilot is not None:
-            self._session.pilot.steer(velocity, now)
+        self._supervisor.steering = (now, velocity)
+        if self._supervisor.controller is not None:
+            self._supervisor.controller.steer(velocity, now)
             if velocity:
                 self._power.need_by(now, now)
 
     def _on_order(self, text: str) -> None:
-        session = self._session
+        supervisor = self._supervisor
         verb, _, argument = text.strip().partition(" ")
         mode = {"start": Mode.RUN, "reset": Mode.IDLE, "stop": Mode.STOP}.get(verb.lower())
         if mode is not None:
             refusal = self._orders.give(mode, f"the operator's {verb.lower()}")
             self._obey()
         elif verb.lower() == "shape":
-            refusal = session.shapes.request(
-                argument.strip(), session.muster.shape, session.progress(self._now)
+            refusal = supervisor.shapes.request(
+                argument.strip(), supervisor.agreement.shape, supervisor.progress(self._now)
             )
         else:
             refusal = "the orders are start, stop, reset and shape NAME"
@@ -208,38 +212,38 @@ class Robot:
 
     def _obey(self) -> None:
         """Act on the operator's order, however it came."""
-        self._session.peers.speak_by(self._now)
+        self._supervisor.peers.speak_by(self._now)
         if self._orders.mode is Mode.IDLE:
-            self._fence_origin = self._rig.localizer.distance
+            self._fence_origin = self._subsystems.odometry.distance
         if self._orders.mode is not Mode.RUN:
-            self._session.halt(self._now, "order", self._orders.reason)
+            self._supervisor.halt(self._now, "order", self._orders.reason)
 
     def _check_health(self) -> str:
-        fault = self._rig.health.fault(self._now)
+        fault = self._subsystems.health.fault(self._now)
         if fault:
-            self._session.halt(self._now, "shutdown" if self._rig.health.fatal else "fault", fault)
+            self._supervisor.halt(self._now, "shutdown" if self._subsystems.health.fatal else "fault", fault)
         return fault
 
     def _conclude(self) -> None:
         """What follows from any event."""
-        now, session = self._now, self._session
-        session.settle(now)
-        pilot = session.pilot
-        if pilot is None:
+        now, supervisor = self._now, self._supervisor
+        supervisor.settle(now)
+        controller = supervisor.controller
+        if controller is None:
             self._awaiting_frame = False
             if self._command is not STAND:
                 self._drive()
-        wake = None if pilot is None or self._awaiting_frame else pilot.leg.due - self.shift
+        wake = None if controller is None or self._awaiting_frame else controller.epoch.due - self.shift
         if wake != self._wake:
             self._wake = wake
             self._out.append(WakeAt(wake))
-        if now >= self._deaf_until and session.peers.is_turn(now):
-            self._out.append(session.beacon(now))
+        if now >= self._deaf_until and supervisor.peers.is_turn(now):
+            self._out.append(supervisor.beacon(now))
 
     def _drive(self, force: bool = False) -> None:
         """Send the command if it has changed or needs repeating. A zero is only repeated by `force`."""
-        now, pilot = self._now, self._session.pilot
-        command = STAND if pilot is None else pilot.command(now)
+        now, controller = self._now, self._supervisor.controller
+        command = STAND if controller is None else controller.command(now)
         if command == STAND:
             command, repeat = STAND, force
         else:
@@ -249,19 +253,19 @@ class Robot:
             self._out.append(command)
 
     def _state(self) -> tuple[State, str]:
-        session = self._session
+        supervisor = self._supervisor
         if self._orders.mode is Mode.STOP:
             return "stopped", f"{self._orders.reason}; `stcq fleet reset` lifts it"
-        if session.pilot is not None:
-            members = session.muster.crew.members
+        if supervisor.controller is not None:
+            members = supervisor.agreement.team.members
             whole = len(members) == len(self._mission.names)
             return (
                 "running",
                 "" if whole else f"without {', '.join(n for n in self._mission.names if n not in members)}",
             )
         if self._orders.mode is Mode.IDLE:
-            reason = self._rig.health.fault(self._now) or session.muster.explain(self._now)
+            reason = self._subsystems.health.fault(self._now) or supervisor.agreement.explain(self._now)
             return "idle", reason or "ready for `stcq fleet start`"
-        return "waiting" if session.survey.at_start else "holding", session.obstacle(
+        return "waiting" if supervisor.survey.at_start else "holding", supervisor.obstacle(
             self._now
         ) or "agreeing on a start"

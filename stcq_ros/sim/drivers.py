@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..mission.platform import TURN, Sensor
-from ..robot.sensors.scan import ray_times
+from ..robot.perception.sensors.scan import ray_times
 from .raycast import Array
 
 Fields = dict[str, Any]

@@ -43,12 +43,12 @@ class Referee:
         """Take in what one robot did at `time`."""
         for action in actions:
             if isinstance(action, Started):
-                start = self._starts.setdefault(action.plan, time - action.clock)
+                start = self._starts.setdefault(action.epoch_id, time - action.clock)
                 self.first_start = start if self.first_start is None else self.first_start
                 self.shape = action.shape
                 self._route_end = start + self._route.duration - action.progress
             elif isinstance(action, Sampled) and self.first_start is not None:
-                at = self._starts.get(action.plan, time - action.time) + action.time - self.first_start
+                at = self._starts.get(action.epoch_id, time - action.time) + action.time - self.first_start
                 self.events.append(SampleEvent(at, robot, action.index, action.cause, action.saturations))
             elif isinstance(action, Note) and not self.closed:
                 if action.kind in STATES:

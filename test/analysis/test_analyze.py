@@ -26,12 +26,14 @@ def without(bag, target, *endings):
 
 def largest_gap(run, outcome):
     """Between the analysed error and the referee's, but not where a change of shape makes both jump."""
-    course = run.course
-    steady = np.isfinite(course.errors) & (course.times <= outcome.times[-1])
-    for before, after in pairwise(run.timeline.legs):
+    trajectories = run.trajectories
+    steady = np.isfinite(trajectories.errors) & (trajectories.times <= outcome.times[-1])
+    for before, after in pairwise(run.timeline.epochs):
         if before.record.shape != after.record.shape:
-            steady &= (course.times < before.end - 0.3) | (course.times > after.start + 0.2)
-    return np.abs(course.errors - np.interp(course.times, outcome.times, outcome.errors))[steady].max()
+            steady &= (trajectories.times < before.end - 0.3) | (trajectories.times > after.start + 0.2)
+    return np.abs(trajectories.errors - np.interp(trajectories.times, outcome.times, outcome.errors))[
+        steady
+    ].max()
 
 
 @pytest.mark.parametrize("name", ["plain", "troubled", "toured"])
@@ -85,16 +87,16 @@ def test_the_radio_figures_are_those_of_the_recorded_messages(plain, kind, topic
     }
 
 
-def test_a_killed_agent_shows_as_a_leg_without_it_and_a_restart(troubled):
+def test_a_killed_agent_shows_as_a_epoch_without_it_and_a_restart(troubled):
     figures = summary(analyze(list(troubled.bags.values())))
-    crews = ["".join(leg["members"]) for leg in figures["legs"]]
-    assert crews[0] == crews[-1] == "abc"
-    assert "ab" in crews
+    teams = ["".join(epoch["members"]) for epoch in figures["legs"]]
+    assert teams[0] == teams[-1] == "abc"
+    assert "ab" in teams
     assert [robot["restarts"] for robot in figures["robots"].values()] == [0, 0, 1]
     assert [robot["median_delay"] for robot in figures["robots"].values()] == pytest.approx(
         [0.002] * 3, abs=1e-4
     )
-    assert figures["robots"]["a"]["stops"] == len(crews) - 1
+    assert figures["robots"]["a"]["stops"] == len(teams) - 1
 
 
 def test_an_index_that_the_radio_lost_is_counted_where_it_was_missed(tmp_path):
@@ -112,29 +114,33 @@ def test_an_index_that_the_radio_lost_is_counted_where_it_was_missed(tmp_path):
 
 
 @pytest.mark.parametrize("comes_back", [False, True])
-def test_a_leg_ends_when_its_agents_are_shut_down(tmp_path, comes_back):
+def test_a_epoch_ends_when_its_agents_are_shut_down(tmp_path, comes_back):
     with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:
         for time, name in ((5.0, "a"), (5.5, "b"), (6.0, "c")):
             fleet.at(time, lambda name=name: fleet.end(name, cleanly=True))
         fleet.at(12.0 if comes_back else 99.0, lambda: fleet.boot("a"))
         fleet.run(14.0)
     timeline = analyze([tmp_path / "bag"]).run.timeline
-    assert [leg.end for leg in timeline.legs] == pytest.approx([5.0 - fleet.referee.first_start], abs=0.01)
+    assert [epoch.end for epoch in timeline.epochs] == pytest.approx(
+        [5.0 - fleet.referee.first_start], abs=0.01
+    )
     # What the others say of the first to go only belongs to a run that went on.
     assert (timeline.end > 10.0) == comes_back
-    assert any(remark.time >= timeline.legs[0].end for remark in timeline.remarks) == comes_back
+    assert any(remark.time >= timeline.epochs[0].end for remark in timeline.remarks) == comes_back
 
 
-def test_each_leg_has_its_own_shape_and_bound(toured):
+def test_each_epoch_has_its_own_shape_and_bound(toured):
     run = analyze([toured.bag]).run
-    assert [leg.record.shape for leg in run.timeline.legs] == ["home", "wide"]
-    for leg in run.timeline.legs:
-        first = np.searchsorted(run.course.times, leg.start)
-        expected = leg.record.error_floor + leg.record.error_amplitude
-        assert run.course.bounds[first] == pytest.approx(expected, rel=0.1 * leg.record.decay + 1e-9)
-    holding = (run.course.times > run.timeline.legs[0].end) & (run.course.times < run.timeline.legs[1].start)
+    assert [epoch.record.shape for epoch in run.timeline.epochs] == ["home", "wide"]
+    for epoch in run.timeline.epochs:
+        first = np.searchsorted(run.trajectories.times, epoch.start)
+        expected = epoch.record.error_floor + epoch.record.error_amplitude
+        assert run.trajectories.bounds[first] == pytest.approx(expected, rel=0.1 * epoch.record.decay + 1e-9)
+    holding = (run.trajectories.times > run.timeline.epochs[0].end) & (
+        run.trajectories.times < run.timeline.epochs[1].start
+    )
     assert holding.any()
-    assert np.isnan(run.course.bounds[holding]).all()
+    assert np.isnan(run.trajectories.bounds[holding]).all()
 
 
 def test_a_route_that_was_not_finished_is_no_success(toured, tmp_path):
@@ -167,7 +173,7 @@ def test_a_recording_that_began_late_is_analysed_from_there(plain, tmp_path):
         fleet.run(14.0)
     late, whole = analyze([tmp_path / "bag"]), analyze([plain.bag])
     assert late.run.timeline.begin == pytest.approx(3.5 - fleet.referee.first_start, abs=0.1)
-    assert late.run.course.bounds[-1] == pytest.approx(whole.run.course.bounds[-1], rel=1e-3)
+    assert late.run.trajectories.bounds[-1] == pytest.approx(whole.run.trajectories.bounds[-1], rel=1e-3)
     assert largest_gap(late.run, plain.outcome) < 0.005
     assert "the recording began" in late.warnings[0]
 
@@ -175,8 +181,8 @@ def test_a_recording_that_began_late_is_analysed_from_there(plain, tmp_path):
 def test_one_robot_s_bag_tells_what_that_robot_knew(troubled):
     analysis = analyze([troubled.bags["a"]])
     assert analysis.samples["a"] == troubled.outcome.summary()["samples"]["a"]
-    assert analysis.run.course.source == "measurements"
-    assert analysis.run.course.errors[-1] == pytest.approx(troubled.outcome.errors[-1], abs=0.02)
+    assert analysis.run.trajectories.source == "measurements"
+    assert analysis.run.trajectories.errors[-1] == pytest.approx(troubled.outcome.errors[-1], abs=0.02)
     assert "there is no trace of b, c" in analysis.warnings
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from stcq_ros.analysis.bag import Bag
-from stcq_ros.analysis.chunks import read_chunk
 from stcq_ros.analysis.metrics import summary
 from stcq_ros.analysis.run import analyze
-from stcq_ros.robot.trace import decode_action, decode_event, encode
+from stcq_ros.analysis.trace_chunks import read_chunk
+from stcq_ros.robot.formats.trace import decode_action, decode_event, encode
 from support.bags import copy_bag, stcq
 
 STORED = Path(__file__).parent / "stored/format_1.mcap.zstd"

@@ -129,8 +129,8 @@ class TestWithRos:
         from rclpy.node import Node
         from rclpy.parameter import Parameter
 
-        from stcq_ros.ros.agent import AgentNode
-        from stcq_ros.ros.messages import message_class
+        from stcq_ros.ros.io.messages import message_class
+        from stcq_ros.ros.nodes.agent import AgentNode
         from support.live import wait_for
 
         out = export(tmp_path, platform, "--gazebo", release)

@@ -21,7 +21,7 @@ _HAS_GAZEBO = has_gazebo()
 @unittest.skipUnless(_HAS_GAZEBO, "needs Gazebo, ros_gz_bridge, and this package built and sourced")
 class TestDemo(unittest.TestCase):
     def test_six_robots_form_the_hexagon_without_touching(self):
-        from stcq_ros.ros.background import Background
+        from stcq_ros.ros.runtime.background import Background
 
         judge = Judge(load_mission(ROOT / "config" / "hexagon.yaml"))
         # The launch runs in this process, so its domain is this node's too.

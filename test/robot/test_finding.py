@@ -8,7 +8,7 @@ import pytest
 
 from stcq_ros.analysis.bag import Bag, decode
 from stcq_ros.mission.presets import PRESETS
-from stcq_ros.robot.matching import match_shifted, match_turned
+from stcq_ros.robot.tracking.association import match_shifted, match_turned
 from support.clutter import draw, look, scanner_mission, score
 
 RECORDINGS = Path(__file__).parents[3] / "shared" / "data" / "sensors"

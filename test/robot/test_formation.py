@@ -133,7 +133,7 @@ def test_robots_may_come_up_in_any_order_and_say_whom_they_wait_for():
     assert "waiting for r2, r6" in trial.status("r1").reason
     trial.fleet.boot("r4")
     assert trial.forms(30.0)
-    assert len({started.plan for started in trial.of_kind(actions.Started)}) == 1
+    assert len({started.epoch_id for started in trial.of_kind(actions.Started)}) == 1
 
 
 def test_a_robot_with_another_mission_keeps_the_fleet_from_starting():

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from stcq_ros.robot import actions, events
-from stcq_ros.robot.wire import IndexMessage
+from stcq_ros.robot.formats.radio import IndexMessage
 from support.faults import earlier_run, run_with_faults
 from support.trial import CONFIG, Trial, burgers, example, mission_of, starter
 
@@ -191,14 +191,14 @@ def test_messages_of_an_earlier_run_change_no_decision():
 
 
 def test_bad_indices_are_dropped_and_counted_with_one_warning(driving):
-    plan = driving.of_kind(actions.Started)[0].plan
+    epoch_id = driving.of_kind(actions.Started)[0].epoch_id
     bad = [
         (),
         (1, 2, 3),
-        (2, plan, 9, 10**6, 0, 0),
-        IndexMessage(plan, 9, 2.2, (10**9, 0)).pack(),
-        IndexMessage(plan, 9, 1e9, (0, 0)).pack(),
-        IndexMessage(plan, -1, -5.0, (0, 0)).pack(),
+        (2, epoch_id, 9, 10**6, 0, 0),
+        IndexMessage(epoch_id, 9, 2.2, (10**9, 0)).pack(),
+        IndexMessage(epoch_id, 9, 1e9, (0, 0)).pack(),
+        IndexMessage(epoch_id, -1, -5.0, (0, 0)).pack(),
     ]
     due = driving.status("r1").next_sample
     for data in bad:

@@ -9,9 +9,9 @@ import pytest
 
 from stcq_ros.mission.platform import Sensor
 from stcq_ros.mission.presets import PRESETS
-from stcq_ros.robot.rotations import quaternion_of, yaw_of
-from stcq_ros.robot.sensors import cloud, ranges, scan
-from stcq_ros.robot.stamps import StampClock
+from stcq_ros.robot.formats.quaternions import quaternion_of, yaw_of
+from stcq_ros.robot.perception.sensors import cloud, ranges, scan
+from stcq_ros.robot.perception.time_sync import StampClock
 
 
 def laser_scan(values, first, increment, **fields):

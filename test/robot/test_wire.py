@@ -5,12 +5,12 @@ import random
 import pytest
 
 from stcq_ros.robot import events
-from stcq_ros.robot.wire import Beacon, IndexMessage, MalformedError, Mode, Plan, Round, Tally
+from stcq_ros.robot.formats.radio import Beacon, Decision, IndexMessage, MalformedError, Mode, Round, Tally
 from support.trial import Trial, example
 
 BEACON = Beacon(
     7, 9, 2**32 - 1, True, False, (3, Mode.STOP), Round(4, True, 1500, 1), Tally(2**70 + 5, 2, -7, 3),
-    Plan(11, 12), -0.25, IndexMessage(11, 6, 1.000001, (-40, 3)), {2: 0.5 - 1.25j},
+    Decision(11, 12), -0.25, IndexMessage(11, 6, 1.000001, (-40, 3)), {2: 0.5 - 1.25j},
 )  # fmt: skip
 
 

@@ -29,7 +29,7 @@ def test_an_arriving_index_moves_the_timer(tmp_path):
     from rclpy.parameter import Parameter
 
     from stcq_ros.robot.events import IndexHeard
-    from stcq_ros.ros.agent import AgentNode
+    from stcq_ros.ros.nodes.agent import AgentNode
 
     moves = []
 
@@ -96,7 +96,7 @@ def test_a_bad_parameter_is_explained(tmp_path, node, parameters, words):
     arguments = [word for parameter in parameters for word in ("-p", parameter)]
     with Domain(tmp_path):
         done = subprocess.run(
-            [sys.executable, "-m", f"stcq_ros.ros.{node}", "--ros-args", *arguments],
+            [sys.executable, "-m", f"stcq_ros.ros.nodes.{node}", "--ros-args", *arguments],
             cwd=ROOT,
             capture_output=True,
             text=True,

@@ -83,7 +83,7 @@ def test_it_names_a_silent_sensor_a_clock_offset_another_mission_and_a_neighbour
 def test_it_names_a_noisy_sensor_a_wrong_heading_and_a_base_that_cannot_hear(tmp_path):
     from geometry_msgs.msg import TwistStamped
 
-    from stcq_ros.ros.messages import latched
+    from stcq_ros.ros.io.messages import latched
 
     mission = write_mission(tmp_path, platform={"base": {"twist": "stamped"}})
     hardware = {"sensor": {"noise": 0.009}, "base": {"twist": "stamped"}}

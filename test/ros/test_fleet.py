@@ -31,7 +31,7 @@ def test_a_stop_latches_reaches_a_late_robot_and_is_lifted_by_reset(tmp_path):
         assert refused.returncode == 1
         assert "a, b: a stop is latched" in refused.stderr
 
-        fleet.supervisor.end(["b_agent"])
+        fleet.group.end(["b_agent"])
         fleet.start("b")
         fleet.until(lambda: "stopped: a stop passed on by a" in fleet.says("b"))
         assert not fleet.is_driven("b")
@@ -42,13 +42,13 @@ def test_a_stop_latches_reaches_a_late_robot_and_is_lifted_by_reset(tmp_path):
 
 
 def test_a_robot_that_does_not_answer_is_named(tmp_path):
-    from stcq_ros.ros.operator import Operator
+    from stcq_ros.ros.operator.client import Operator
 
     with LiveFleet(write_mission(tmp_path)) as fleet, Operator(timeout=2.0) as operator:
         with pytest.raises(RunError, match="no agent answers"):
             operator.stop()
         fleet.start("a")
-        fleet.until(lambda: fleet.says("a") and operator._console.roster.statuses())
+        fleet.until(lambda: fleet.says("a") and operator._console.fleet_status.statuses())
         with pytest.raises(RunError, match=r"not confirmed by all:\n  b: silent"):
             operator.stop()
         with pytest.raises(RunError, match="not running"):
@@ -62,7 +62,7 @@ def test_a_robot_that_does_not_answer_is_named(tmp_path):
 
 
 def test_the_operator_steers_the_fleet_and_changes_its_shape(tmp_path):
-    from stcq_ros.ros.operator import Operator
+    from stcq_ros.ros.operator.client import Operator
 
     mission = write_mission(tmp_path, apart=0.65, formations={"wide": {"a": [0, 0], "b": [0.9, 0]}})
     with LiveFleet(mission) as fleet, Operator(timeout=PATIENCE) as operator:

@@ -24,7 +24,7 @@ pytestmark = LIVE
 def test_a_sensor_forms_the_fleet_sleeps_between_samples_and_is_left_on(tmp_path, platform, apart, gap):
     from std_msgs.msg import Int64MultiArray
 
-    from stcq_ros.robot.sensors import sensor_topics
+    from stcq_ros.robot.perception.sensors import sensor_topics
 
     # Intervals that are long enough to sleep in, and a dead band in which a coarse sensor comes to rest.
     protocol = {"max_interval": 2.0, "gain": 0.4, "dead_band": 0.1}
@@ -51,7 +51,7 @@ def test_a_sensor_forms_the_fleet_sleeps_between_samples_and_is_left_on(tmp_path
         assert "halting the fleet: no fresh frame" not in fleet.log("a_agent")
 
         fleet.until(is_asleep)
-        fleet.supervisor.end(["a_agent"])
+        fleet.group.end(["a_agent"])
         fleet.until(lambda: drivers.sensor_ready < inf)
 
 
@@ -59,7 +59,7 @@ def test_a_real_lifecycle_driver_is_switched_and_survives_being_asked_twice(tmp_
     from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
     from rclpy.node import Node
 
-    from stcq_ros.ros.feed import SensorFeed
+    from stcq_ros.ros.io.sensor_feed import SensorFeed
 
     done = []
 
@@ -118,7 +118,7 @@ def test_the_agent_needs_neither_rosbags_nor_matplotlib(tmp_path):
     # An entry of None makes the import of that module fail.
     program = (
         "import sys; sys.modules.update(rosbags=None, matplotlib=None, mcap=None);"
-        "import stcq_ros.ros.watchdog, stcq_ros.ros.agent; sys.exit(stcq_ros.ros.agent.main())"
+        "import stcq_ros.ros.nodes.watchdog, stcq_ros.ros.nodes.agent; sys.exit(stcq_ros.ros.nodes.agent.main())"
     )
     mission = write_mission(tmp_path)
     arguments = ["--ros-args", "-r", "__ns:=/a", "-p", f"mission:={mission}", "-p", "autostart:=true"]

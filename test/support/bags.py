@@ -10,10 +10,11 @@ from types import SimpleNamespace
 from stcq_ros.analysis.bag import Bag, BagWriter, Record, decode, encode
 from stcq_ros.cli.main import main
 from stcq_ros.mission.designer import design_mission
-from stcq_ros.robot import actions, events, topics
+from stcq_ros.robot import actions, events
+from stcq_ros.robot.formats import topics
+from stcq_ros.robot.formats.trace import CHUNK_PERIOD, TraceBuffer, frame_checksum, info_text
+from stcq_ros.robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from stcq_ros.robot.robot import Robot
-from stcq_ros.robot.sensors import MESSAGE_TYPES, sensor_topics
-from stcq_ros.robot.trace import CHUNK_PERIOD, Journal, frame_checksum, info_text
 from stcq_ros.sim.bodied import refereed
 from stcq_ros.sim.fleet import Fleet
 
@@ -65,7 +66,7 @@ class RecordedFleet(Fleet):
         super().boot(name)
         boot = self._boots.getrandbits(32)
         self.hosts[name].robot = Robot(self.mission, self.design, name, autostart=True, boot=boot)
-        self._journals[name], self._checksums[name] = Journal(boot), []
+        self._journals[name], self._checksums[name] = TraceBuffer(boot), []
         self._infos[name] = info_text(self.mission, self.design, name, autostart=True, boot=boot)
 
     def end(self, name, *, cleanly):

@@ -1,16 +1,16 @@
-"""Robots drawn into a scan, and what a lookout makes of them."""
+"""Robots drawn into a scan, and what a tracker makes of them."""
 
 from cmath import rect
 from types import SimpleNamespace
 
 import numpy as np
 
-from stcq_ros.robot.blobs import Blob
 from stcq_ros.robot.events import Frame, Odometry
-from stcq_ros.robot.power import PowerSwitch
-from stcq_ros.robot.rig import Rig
+from stcq_ros.robot.perception.blob_detection import Blob
+from stcq_ros.robot.perception.sensor_power import PowerSwitch
 from stcq_ros.robot.status import Log
-from stcq_ros.robot.track import Track
+from stcq_ros.robot.subsystems import Subsystems
+from stcq_ros.robot.tracking.track import Track
 from support.trial import example
 
 
@@ -32,9 +32,9 @@ def draw(angles, ranges, centre, radius):
 def look(mission, angles, ranges, predictions):
     """Where r1 finds the neighbours that it expects at `predictions`, from one scan."""
     out = []
-    rig = Rig(mission, "r1", Log(out), PowerSwitch(mission.platform.sensor, out), out)
-    rig.localizer.update(Odometry(1.0, 0.0, 0.0, 0.0), 1.0, parked=True)
-    here = rig.localizer.centre
+    subsystems = Subsystems(mission, "r1", Log(out), PowerSwitch(mission.platform.sensor, out), out)
+    subsystems.odometry.update(Odometry(1.0, 0.0, 0.0, 0.0), 1.0, parked=True)
+    here = subsystems.odometry.centre
     message = SimpleNamespace(
         ranges=ranges,
         angle_min=angles[0],
@@ -43,11 +43,14 @@ def look(mission, angles, ranges, predictions):
         range_max=0.0,
         scan_time=0.0,
     )
-    rig.eye.take(Frame(0, 1.0, lambda: message), 1.0, 0.0)
+    subsystems.scans.take(Frame(0, 1.0, lambda: message), 1.0, 0.0)
     for name, at in predictions.items():
-        rig.lookout.tracks[name] = Track(Blob(here + at, 0.02, 0.0), mission.platform)
-    rig.lookout.look(1.0, "sample", ())
-    return {name: rig.lookout.blobs[place].position - here for name, place in rig.lookout.claimed.items()}
+        subsystems.tracker.tracks[name] = Track(Blob(here + at, 0.02, 0.0), mission.platform)
+    subsystems.tracker.look(1.0, "sample", ())
+    return {
+        name: subsystems.tracker.blobs[place].position - here
+        for name, place in subsystems.tracker.claimed.items()
+    }
 
 
 def score(mission, scans, seed, draws=4):

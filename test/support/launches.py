@@ -10,7 +10,7 @@ from math import inf
 from pathlib import Path
 
 from stcq_ros.errors import InputError
-from stcq_ros.robot import topics
+from stcq_ros.robot.formats import topics
 from stcq_ros.ros.gazebo.release import installed_release
 from stcq_ros.sim.raycast import distance_to_wall
 from stcq_ros.sim.scenery import walls_of
@@ -93,9 +93,9 @@ class Judge:
     """Follows a simulated fleet. `closest` is the smallest gap so far between a body and a body or a wall."""
 
     def __init__(self, mission):
-        from stcq_ros.ros.watch import Watch
+        from stcq_ros.ros.bringup.live_referee import LiveReferee
 
-        self.watch = Watch(mission)
+        self.watch = LiveReferee(mission)
         self.referee = self.watch.referee
         self.closest = inf
         self.centres = []
@@ -109,7 +109,7 @@ class Judge:
         from rclpy.node import Node
         from std_msgs.msg import String
 
-        from stcq_ros.ros.messages import latched, reliable
+        from stcq_ros.ros.io.messages import latched, reliable
 
         node = Node("stcq_run", **options)
         for name in self._mission.names:

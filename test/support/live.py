@@ -14,10 +14,10 @@ import pytest
 import yaml
 
 from stcq_ros.mission.load import load_mission
-from stcq_ros.ros.availability import has_ros
-from stcq_ros.ros.isolation import claim_domain, isolated
-from stcq_ros.ros.processes import on_board
-from stcq_ros.ros.supervisor import Supervisor
+from stcq_ros.ros.bringup.processes import on_board
+from stcq_ros.ros.runtime.availability import has_ros
+from stcq_ros.ros.runtime.isolation import claim_domain, isolated
+from stcq_ros.ros.runtime.process_group import ProcessGroup
 from stcq_ros.sim.outcome import formation_error
 
 ROOT = Path(__file__).parents[2]
@@ -93,18 +93,18 @@ class Domain(ExitStack):
         outside = dict(os.environ)
         self.callback(_set_environment, outside)
         _set_environment(isolated(outside, claim_domain()) | self._environment)
-        self.supervisor = self.enter_context(Supervisor(self.folder))
+        self.group = self.enter_context(ProcessGroup(self.folder))
         return self
 
     def spin(self, create):
         """Make a node with `create(context=...)`, and spin it in a thread until the context ends."""
-        from stcq_ros.ros.background import Background
+        from stcq_ros.ros.runtime.background import Background
 
         return self.enter_context(Background(create)).node
 
     def log(self, label):
         """What a process has written so far."""
-        return self.supervisor.log_of(label).read_text()
+        return self.group.log_of(label).read_text()
 
 
 class LiveFleet(Domain):
@@ -120,13 +120,13 @@ class LiveFleet(Domain):
     def __enter__(self):
         from rclpy.parameter import Parameter
 
-        from stcq_ros.ros.world import WorldNode
+        from stcq_ros.ros.nodes.world import WorldNode
 
         super().__enter__()
         overrides = [Parameter(name, value=value) for name, value in self._parameters.items()]
         self.node = self.spin(lambda **options: WorldNode(parameter_overrides=overrides, **options))
         self.world = self.node.world
-        self.callback(self.supervisor.__exit__)  # the agents end before their world does
+        self.callback(self.group.__exit__)  # the agents end before their world does
         self.follow_statuses()
         return self
 
@@ -143,7 +143,7 @@ class LiveFleet(Domain):
 
     def listen(self, kind, topic):
         """A list to which the messages of a topic are added."""
-        from stcq_ros.ros.messages import best_effort
+        from stcq_ros.ros.io.messages import best_effort
 
         heard = []
         self.node.create_subscription(kind, topic, lambda message: heard.append(message), best_effort(100))
@@ -155,11 +155,11 @@ class LiveFleet(Domain):
             self.statuses.pop(robot, None)
             options = {"autostart": autostart, "watchdog": watchdog, "sim_time": self._sim_time}
             for process in on_board(self.mission, str(path or self.path), robot, **options):
-                self.supervisor.start(process, prefix)
+                self.group.start(process, prefix)
 
     def agent(self, robot):
         """The process of a robot's agent."""
-        return self.supervisor.children[f"{robot}_agent"]
+        return self.group.children[f"{robot}_agent"]
 
     def says(self, robot, key="message"):
         """A robot's last status, or one value of it."""

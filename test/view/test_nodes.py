@@ -5,7 +5,7 @@ import json
 import pytest
 
 from stcq_ros.analysis.bag import Bag, BagWriter, encode
-from stcq_ros.ros.processes import player, viewer
+from stcq_ros.ros.bringup.processes import player, viewer
 from stcq_ros.ros.view.recorded import recorded_mission
 from support.live import LIVE, Domain, LiveFleet, wait_for, write_mission
 
@@ -47,7 +47,7 @@ def test_the_markers_follow_a_live_fleet(tmp_path, truth):
         if not truth:
             for drivers in fleet.node.drivers.values():
                 drivers._truth = fleet.node.create_publisher(drivers._truth.msg_type, "/nowhere", 1)
-        fleet.supervisor.start(viewer(str(fleet.path)))
+        fleet.group.start(viewer(str(fleet.path)))
         shown, groups = screen(fleet.node)
         fleet.until(lambda: ("robots", 1) in shown)
         fleet.start()
@@ -95,8 +95,8 @@ def test_a_bag_is_drawn_and_nothing_is_published_where_a_robot_listens(tmp_path)
     assert recorded_mission(Bag([bag])).names == ("a", "b")
     with Domain(tmp_path / "logs") as domain:
         node = domain.spin(bare_node)
-        domain.supervisor.start(player(str(bag), 5.0))
-        domain.supervisor.start(viewer(str(path), "/fleet/replay"))
+        domain.group.start(player(str(bag), 5.0))
+        domain.group.start(viewer(str(path), "/fleet/replay"))
         shown, _ = screen(node)
         wait_for(
             lambda: ("robots", 1) in shown and at(shown, 1) == 3 + 4j, explain=lambda: domain.log("player")

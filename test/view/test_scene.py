@@ -9,7 +9,7 @@ import yaml
 from stcq_ros.mission.load import load_mission
 from stcq_ros.robot.actions import Sampled, Started
 from stcq_ros.robot.events import Tick
-from stcq_ros.robot.trace import encode_row
+from stcq_ros.robot.formats.trace import encode_row
 from stcq_ros.ros.view.config import rviz_text
 from stcq_ros.ros.view.scene import Scene
 from support.live import write_mission

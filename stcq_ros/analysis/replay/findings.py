@@ -25,8 +25,8 @@ class Remeasured:
     """One neighbour at one sample: this robot's position minus the neighbour's, axis by axis."""
 
     robot: str
-    plan: int
-    time: float  # since the start of `plan`
+    plan: int  # the epoch's identity, under its key in the JSON
+    time: float  # since the epoch began
     neighbour: str
     recorded: tuple[float, ...]
     changed: tuple[float, ...] | None  # None if the neighbour would have been missed

@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from ...robot.trace import frame_checksum
+from ...robot.formats.trace import frame_checksum
 from ..bag import Record
 
 WINDOW = 120.0
@@ -14,7 +14,7 @@ WINDOW = 120.0
 _TIMELY = 2.0  # s
 
 
-class Airwaves:
+class RadioLog:
     """Every index and beacon in the bag. All are kept: another robot's bag may be on a clock months away."""
 
     def __init__(self) -> None:

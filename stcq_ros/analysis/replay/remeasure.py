@@ -1,6 +1,6 @@
 """What each recorded sample would have measured with other sensing parameters.
 
-This is open loop: the robot lives through the run as recorded, and a second eye looks over its shoulder.
+This is open loop: the robot lives through the run as recorded, and a second scans looks over its shoulder.
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ from ...errors import InputError
 from ...mission.model import Mission, in_plane
 from ...mission.platform import Platform
 from ...robot import actions, events
-from ...robot.eye import Eye
+from ...robot.perception.scan_buffer import ScanBuffer
+from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
-from ...robot.sensors import sensor_topics
 from .findings import Remeasured
 
 _WIRING = ("kind", "topic", "count")
@@ -53,31 +53,33 @@ class Remeasurer:
             replace(mission.platform, sensor=changed.sensor, body=changed.body),
         )
         self._out = out
-        self._localizer: Any = None
-        self._eyes: list[Eye] = []
+        self._odometry: Any = None
+        self._buffers: list[ScanBuffer] = []
         self._looks: list[actions.Action] = []
 
     def follow(self, time: float, event: events.Event, done: Sequence[actions.Action]) -> None:
         """Take in what the robot has just been through."""
-        # Only the robot's own localizer knows the frame that its measurements are in.
-        localizer, shift = self._robot.localizer, self._robot.shift
-        if localizer is not self._localizer:
+        # Only the robot's own odometry knows the frame that its measurements are in.
+        odometry, shift = self._robot.odometry, self._robot.shift
+        if odometry is not self._odometry:
             parts = len(sensor_topics(self._mission, self._robot.name))
-            self._localizer = localizer
-            self._eyes = [Eye(platform, parts, localizer, self._looks) for platform in self._platforms]
+            self._odometry = odometry
+            self._buffers = [
+                ScanBuffer(platform, parts, odometry, self._looks) for platform in self._platforms
+            ]
         if isinstance(event, events.Frame):
-            for eye in self._eyes:
-                eye.take(event, time, shift)
+            for scans in self._buffers:
+                scans.take(event, time, shift)
         for action in done:
             if isinstance(action, actions.Sampled):
                 self._compare(action, time + shift)
 
     def _compare(self, sample: actions.Sampled, now: float) -> None:
-        before, after = (self._look(eye, now) for eye in self._eyes)
+        before, after = (self._look(scans, now) for scans in self._buffers)
         self._looks.clear()
         gate = self._mission.platform.body.radius + _GATE
         for neighbour, relative in sample.relative.items():
-            expected = self._localizer.centre - in_plane(relative)
+            expected = self._odometry.centre - in_plane(relative)
             old, new = _nearest(before, expected, gate), _nearest(after, expected, gate)
             if old is None and neighbour not in sample.missed:
                 continue  # it rested on an earlier frame
@@ -86,12 +88,12 @@ class Remeasurer:
                 moved = in_plane(relative) - (new - (expected if old is None else old))
                 changed = (moved.real, moved.imag)[: len(relative)]
             self._out.append(
-                Remeasured(self._robot.name, sample.plan, sample.time, neighbour, relative, changed)
+                Remeasured(self._robot.name, sample.epoch_id, sample.time, neighbour, relative, changed)
             )
 
-    def _look(self, eye: Eye, now: float) -> list[complex]:
+    def _look(self, scans: ScanBuffer, now: float) -> list[complex]:
         identified = self._mission.platform.sensor.kind == "poses"
-        blobs = eye.identified("sample", now).values() if identified else eye.blobs("sample")
+        blobs = scans.identified("sample", now).values() if identified else scans.blobs("sample")
         return [blob.position for blob in blobs]
 
 

@@ -11,16 +11,16 @@ from ... import __version__
 from ...design.result import Design
 from ...errors import InputError
 from ...mission.model import Mission
-from ...robot import topics
+from ...robot.formats import topics
+from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
-from ...robot.sensors import sensor_topics
 from ..bag import Bag, decode
-from ..chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
+from ..trace_chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
 from .findings import Findings
-from .frames import StuckError
-from .inputs import Airwaves, Stream
+from .inputs import RadioLog, Stream
 from .remeasure import Remeasurer, sensing_changes
 from .rerun import Rerun
+from .scans import StuckError
 
 _LAG = 5.0  # s by which a busy recorder may log a frame after the trace that mentions it
 _FIRST_PASS = 0.03  # its share of the work
@@ -41,7 +41,7 @@ class _Replayer:
     def __init__(self, bag: Bag, changed: Mission | None) -> None:
         self._bag, self._changed = bag, changed
         self._findings = Findings()
-        self._airwaves = Airwaves()
+        self._radio_log = RadioLog()
         self._streams: dict[str, Stream] = defaultdict(Stream)
         self._infos: dict[tuple[str, int], Info] = {}
         self._reruns: dict[tuple[str, int], Rerun | None] = {}  # None once it cannot go on
@@ -95,9 +95,9 @@ class _Replayer:
                     info = read_info(infos[record.topic], record)
                     self._infos[info.robot, info.boot] = info
                 elif record.topic in indices:
-                    self._airwaves.add(indices[record.topic], tuple(decode(record).data.tolist()))
+                    self._radio_log.add(indices[record.topic], tuple(decode(record).data.tolist()))
                 else:
-                    self._airwaves.add(beacons[record.topic], bytes(decode(record).data))
+                    self._radio_log.add(beacons[record.topic], bytes(decode(record).data))
             except MALFORMED:
                 self._unreadable[record.topic] += 1
 
@@ -142,7 +142,7 @@ class _Replayer:
         remeasurer = None
         if self._changed is not None:
             remeasurer = Remeasurer(robot, mission, self._changed.platform, self._findings.remeasured)
-        return Rerun(robot, mission, self._airwaves, self._streams, self._findings, remeasurer)
+        return Rerun(robot, mission, self._radio_log, self._streams, self._findings, remeasurer)
 
     def _warnings(self) -> list[str]:
         warnings = self._bag.warnings + [
@@ -153,7 +153,7 @@ class _Replayer:
         if absent := [name for name in names if all(robot != name for robot, _ in self._reruns)]:
             warnings.append(f"there is no trace of {', '.join(absent)}")
         if not self._findings.gaps:
-            for sender, count in sorted(Counter(sender for sender, _ in self._airwaves.unclaimed).items()):
+            for sender, count in sorted(Counter(sender for sender, _ in self._radio_log.unclaimed).items()):
                 warnings.append(
                     f"{topics.of(sender, topics.INDEX)}: no trace mentions {count} of its messages"
                 )

@@ -7,17 +7,18 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from ...mission.model import Mission
-from ...robot import actions, events, topics
+from ...robot import actions, events
+from ...robot.formats import topics
+from ...robot.formats.quaternions import yaw_of
+from ...robot.formats.trace import decode_event, encode
 from ...robot.robot import Robot
-from ...robot.rotations import yaw_of
-from ...robot.trace import decode_event, encode
 from ..bag import DecodeError, decode
-from ..chunks import Chunk
-from .alike import close, same_action
+from ..trace_chunks import Chunk
+from .comparison import close, same_action
 from .findings import Finding, Findings
-from .frames import Delivery, Frames
-from .inputs import Airwaves, Stream, is_timely, nearest
+from .inputs import RadioLog, Stream, is_timely, nearest
 from .remeasure import Remeasurer
+from .scans import Delivery, RecordedScans
 from .wording import describe
 
 _BY_SOURCE = ("Frame", "IndexHeard", "BeaconHeard")
@@ -31,16 +32,16 @@ class Rerun:
         self,
         robot: Robot,
         mission: Mission,
-        airwaves: Airwaves,
+        radio_log: RadioLog,
         streams: Mapping[str, Stream],
         findings: Findings,
         remeasurer: Remeasurer | None,
     ) -> None:
         self.due = 0  # the next row
         self._robot, self._name = robot, robot.name
-        self._airwaves, self._streams, self._findings = airwaves, streams, findings
+        self._radio_log, self._streams, self._findings = radio_log, streams, findings
         self._remeasurer = remeasurer
-        self._frames = Frames(mission, robot.name, streams, findings, self._on_altered)
+        self._frames = RecordedScans(mission, robot.name, streams, findings, self._on_altered)
         self._odometry_topic = topics.of(robot.name, mission.platform.base.odometry_topic)
         self._latest: dict[str, tuple[float, list[Any]]] = {}
         self._time = self._log_offset = self._newest_odometry = 0.0
@@ -92,7 +93,7 @@ class Rerun:
         if isinstance(copy, events.Odometry):
             event, topic = self._odometry(copy), self._odometry_topic
         elif isinstance(copy, events.IndexHeard | events.BeaconHeard):
-            data = self._airwaves.find(copy.neighbour, copy.data)
+            data = self._radio_log.find(copy.neighbour, copy.data)
             event = None if data is None else copy if data == copy.data else replace(copy, data=data)
             topic = topics.of(copy.neighbour, topics.INDEX if item[0] == "IndexHeard" else topics.BEACON)
         if event is None:
@@ -130,8 +131,8 @@ class Rerun:
     def _published(self, item: list[Any]) -> list[Any]:
         """A message that was sent, as its own topic has it."""
         if item[0] == "SendIndex":
-            return [item[0], self._airwaves.find(self._name, tuple(item[1])) or item[1]]
-        data = self._airwaves.find(self._name, b64decode(item[1]))
+            return [item[0], self._radio_log.find(self._name, tuple(item[1])) or item[1]]
+        data = self._radio_log.find(self._name, b64decode(item[1]))
         return item if data is None else [item[0], b64encode(data).decode()]
 
     def _cause(

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from ...robot.trace import field_names
-from ...robot.wire import Beacon, MalformedError
+from ...robot.formats.radio import Beacon, MalformedError
+from ...robot.formats.trace import field_names
 
 
 def describe(item: Sequence[Any]) -> str:
@@ -18,7 +18,7 @@ def describe(item: Sequence[Any]) -> str:
         fields |= _beacon(b64decode(fields.pop("data")))
     elif data is not None and len(data) > 4:
         del fields["data"]
-        fields |= {"plan": data[1], "sequence": data[2], "time": data[3] / 1e6, "index": data[4:]}
+        fields |= {"epoch": data[1], "sequence": data[2], "time": data[3] / 1e6, "index": data[4:]}
     return f"{kind}({', '.join(f'{name}={_show(value)}' for name, value in fields.items())})"
 
 
@@ -35,7 +35,7 @@ def _beacon(data: bytes) -> dict[str, Any]:
         "order": (beacon.order[0], beacon.order[1].name),
         "round": astuple(beacon.round),
         "tally": astuple(beacon.tally),
-        "plan": beacon.plan and astuple(beacon.plan),
+        "decision": beacon.decision and astuple(beacon.decision),
         "clock": beacon.clock,
         "index": beacon.latest and beacon.latest.index,
         "view": {robot: (at.real, at.imag) for robot, at in beacon.view.items()},

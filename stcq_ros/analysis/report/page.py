@@ -92,7 +92,7 @@ def _run(analysis: Analysis, figures: Mapping[str, Any], remarks: Sequence[str])
         return [*parts, tag("h2", "What the bag holds"), tables.topics_table(analysis)]
     return [
         *parts,
-        *_course(run),
+        *_trajectories(run),
         tag("h2", "Each robot"),
         tables.robots_table(figures),
         tag("h2", "Radio"),
@@ -104,7 +104,7 @@ def _run(analysis: Analysis, figures: Mapping[str, Any], remarks: Sequence[str])
             "samples. The wire's bytes count one UDP packet to each neighbour, and no discovery traffic."
         ),
         tag("h2", "Starts and stops"),
-        tables.legs_table(run) if run.timeline.legs else tag("p", "There was no start."),
+        tables.epochs_table(run) if run.timeline.epochs else tag("p", "There was no start."),
         tables.remarks_table(run) or _aside("No robot stopped or warned of anything."),
         tag("h2", "On record"),
         tag("details", tag("summary", "Mission"), tag("pre", run.info.mission_text)),
@@ -117,11 +117,13 @@ def _run(analysis: Analysis, figures: Mapping[str, Any], remarks: Sequence[str])
     ]
 
 
-def _course(run: Run) -> list[Html]:
+def _trajectories(run: Run) -> list[Html]:
     made = charts(run)
     parts = []
     if "paths" in made:
-        source = "true" if run.course.source == "ground truth" else "estimated from the robots' measurements"
+        source = (
+            "true" if run.trajectories.source == "ground truth" else "estimated from the robots' measurements"
+        )
         key = "A halo is a sample, a dashed ring a slot with its tolerance, and a pale robot is holding."
         parts += [tag("h2", "From above"), player(run), _aside(f"Positions are {source}. {key}")]
     sections = {

@@ -75,11 +75,11 @@ function setUp(root) {
     for (const [x1, y1, x2, y2] of run.walls) line([place(x1, y1), place(x2, y2)], "#555b66", 4);
     for (const [x, y, radius] of run.posts) circle(place(x, y), radius * scale, "#555b66", true);
 
-    const leg = run.legs.filter((one) => one.start <= time + 0.01).pop();
-    const running = leg !== undefined && time <= leg.end + 0.01;
+    const epoch = run.epochs.filter((one) => one.start <= time + 0.01).pop();
+    const running = epoch !== undefined && time <= epoch.end + 0.01;
     const centres = run.names.map((_, robot) => place(now(run.x[robot]), now(run.y[robot])));
     const radius = Math.max(run.radius * scale, 7);
-    for (const edge of running ? leg.edges : []) line(edge.map((robot) => centres[robot]), "#b9bec7", 1.5);
+    for (const edge of running ? epoch.edges : []) line(edge.map((robot) => centres[robot]), "#b9bec7", 1.5);
     run.colours.forEach((colour, robot) => {
       const from = Math.min(countUpTo(run.times, time - TRAIL), moment);
       const trail = run.x[robot].slice(from, moment + 1).map((x, past) => place(x, run.y[robot][from + past]));
@@ -98,7 +98,7 @@ function setUp(root) {
       const age = taken ? (time - run.samples[robot][taken - 1]) / FLASH : 1;
       pen.globalAlpha = Math.max(0.45 * (1 - age), 0);
       circle(centres[robot], radius + 6 + 12 * Math.min(age, 1), colour, true);
-      pen.globalAlpha = running && leg.members[robot] ? 1 : 0.4;
+      pen.globalAlpha = running && epoch.members[robot] ? 1 : 0.4;
       circle(centres[robot], radius, colour, true);
       pen.globalAlpha = 1;
       const fits = pen.measureText(run.names[robot]).width < 1.8 * radius;
@@ -112,7 +112,7 @@ function setUp(root) {
     const bound = now(run.bounds);
     readout.textContent = [
       `${time.toFixed(1)} s`,
-      running ? `running in “${leg.shape}”` : "holding",
+      running ? `running in “${epoch.shape}”` : "holding",
       `error ${length(now(run.errors))}`,
       bound === null ? "no bound" : `bound ${length(bound)}`,
       `${samples} samples`,

@@ -37,7 +37,7 @@ def player(run: Run) -> Html:
 
 def _moments(run: Run) -> Any:
     """Half of the moments are spread over time, and half over the motion, so that a long rest costs little."""
-    points = run.course.points
+    points = run.trajectories.points
     limit = max(_MAX_POINTS // points.shape[1], 200)
     if len(points) <= limit:
         return np.arange(len(points))
@@ -53,7 +53,7 @@ def _plain(values: Any, digits: int = 4) -> Any:
 
 
 def _data(run: Run) -> dict[str, Any]:
-    mission, course, shown = run.mission, run.course, _moments(run)
+    mission, trajectories, shown = run.mission, run.trajectories, _moments(run)
     names = mission.names
     walls, posts = scenery_of(run)
     samples: dict[str, list[float]] = {name: [] for name in names}
@@ -67,24 +67,26 @@ def _data(run: Run) -> dict[str, Any]:
         "view": view_of(run),
         "walls": [(one.real, one.imag, other.real, other.imag) for one, other in walls],
         "posts": posts,
-        "times": _plain(course.times[shown], 3),
-        "x": _plain(course.points[shown].real.T),
-        "y": _plain(course.points[shown].imag.T),
-        "slotX": _plain(course.slots[shown].real.T),
-        "slotY": _plain(course.slots[shown].imag.T),
-        "errors": _plain(course.errors[shown]),
-        "bounds": _plain(np.where(course.certified, course.bounds, np.nan)[shown]),
+        "times": _plain(trajectories.times[shown], 3),
+        "x": _plain(trajectories.points[shown].real.T),
+        "y": _plain(trajectories.points[shown].imag.T),
+        "slotX": _plain(trajectories.slots[shown].real.T),
+        "slotY": _plain(trajectories.slots[shown].imag.T),
+        "errors": _plain(trajectories.errors[shown]),
+        "bounds": _plain(np.where(trajectories.certified, trajectories.bounds, np.nan)[shown]),
         "samples": list(samples.values()),
-        "legs": [
+        "epochs": [
             {
-                "start": leg.start,
-                "end": leg.end,
-                "shape": leg.record.shape,
-                "members": [name in leg.record.members for name in names],
+                "start": epoch.start,
+                "end": epoch.end,
+                "shape": epoch.record.shape,
+                "members": [name in epoch.record.members for name in names],
                 "edges": [
-                    [names.index(end) for end in edge] for edge in leg.record.edges if set(edge) <= set(names)
+                    [names.index(end) for end in edge]
+                    for edge in epoch.record.edges
+                    if set(edge) <= set(names)
                 ],
             }
-            for leg in run.timeline.legs
+            for epoch in run.timeline.epochs
         ],
     }

@@ -37,9 +37,9 @@ def robots_table(figures: Figures) -> Html:
         row("Intervals below τ̃min", "intervals_below_min"),
         ["Sensor"],
         row("Messages delivered", "frames_delivered"),
-        row("Frames read for a sample", "frames_read", "sample"),
-        row("Frames read by the collision guard", "frames_read", "guard"),
-        row("Frames read to find neighbours", "frames_read", "search"),
+        row("RecordedScans read for a sample", "frames_read", "sample"),
+        row("RecordedScans read by the collision guard", "frames_read", "guard"),
+        row("RecordedScans read to find neighbours", "frames_read", "search"),
         row("Time switched off", "sensor_off_time", show=_time),
         ["Trouble"],
         row("Median delay of an index to it", "median_delay", show=_time),
@@ -65,24 +65,26 @@ def radio_table(figures: Figures) -> Html:
     return table(["", "Messages", "Payload (bytes)", "On the wire (bytes, estimated)"], rows)
 
 
-def legs_table(run: Run) -> Html:
+def epochs_table(run: Run) -> Html:
     """Each start, and what was certified for it."""
     rows = []
-    for leg in run.timeline.legs[:_MAX_ROWS]:
-        record = leg.record
+    for epoch in run.timeline.epochs[:_MAX_ROWS]:
+        record = epoch.record
         absent = [name for name in run.mission.names if name not in record.members]
         bounds = (
             record.error_floor + record.error_amplitude * exp(-abs(record.decay * t))
-            for t in (0, leg.end - leg.start)
+            for t in (0, epoch.end - epoch.start)
         )
         rows.append(
             [
-                _moment(leg.start),
-                _moment(leg.end),
+                _moment(epoch.start),
+                _moment(epoch.end),
                 record.shape,
                 f"without {', '.join(absent)}" if absent else "all",
                 " to ".join(map(length, bounds)),
-                "throughout" if leg.certified_until >= leg.end else f"until {leg.certified_until:.1f} s",
+                "throughout"
+                if epoch.certified_until >= epoch.end
+                else f"until {epoch.certified_until:.1f} s",
             ]
         )
     return table(["From", "To", "Formation", "Robots", "Bound", "Certified"], rows, "words")
@@ -95,7 +97,7 @@ def remarks_table(run: Run) -> Html | None:
         for remark in run.timeline.remarks
         if remark.note.level != "info"
         or remark.note.kind not in STATES
-        or (not run.timeline.legs and remark.note.kind in STATES)
+        or (not run.timeline.epochs and remark.note.kind in STATES)
     ]
     rows = [
         [_moment(r.time), r.robot, tag("span", r.note.text, class_="warning" * (r.note.level != "info"))]

@@ -1,1 +1,1 @@
-"""`stcq doctor`: `visit` listens to a live fleet, and `diagnosis` judges what it heard."""
+"""`stcq doctor`: `listener` listens to a live fleet, and `diagnosis` judges what it heard."""

@@ -1,4 +1,4 @@
-"""Turns what a visit heard into a chart for each robot and a list of faults, each with its cure."""
+"""Turns what an observation heard into a report for each robot and a list of faults, each with its cure."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,12 +7,12 @@ from statistics import median
 from ...design.result import Design
 from ...mission.designer import fingerprint
 from ...mission.model import Mission
-from ...robot import topics
-from ...robot.sensors import MESSAGE_TYPES, sensor_topics
+from ...robot.formats import topics
+from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from . import measures, wiring
-from .finding import Chart, Finding
+from .finding import Finding, RobotReport
+from .listener import Observation
 from .sight import check_sight, survey
-from .visit import Visit
 
 _SLOWEST = 0.7  # share of the platform's rate
 _NOISIEST = 2.0  # times the platform's noise
@@ -23,28 +23,34 @@ _WAKING = {
 }
 
 
-def diagnose(mission: Mission, design: Design, visit: Visit) -> tuple[dict[str, Chart], list[Finding]]:
-    """Each robot's chart, and the faults in the order of the robots."""
-    odometry = (visit.heard[topics.of(name, mission.platform.base.odometry_topic)] for name in mission.names)
+def diagnose(
+    mission: Mission, design: Design, observation: Observation
+) -> tuple[dict[str, RobotReport], list[Finding]]:
+    """Each robot's report, and the faults in the order of the robots."""
+    odometry = (
+        observation.heard[topics.of(name, mission.platform.base.odometry_topic)] for name in mission.names
+    )
     still = not any(map(measures.has_moved, odometry))
     expected = f"{fingerprint(mission, design):08x}"
-    patients = {name: _Patient(mission, visit, name, expected, still) for name in mission.names}
+    patients = {name: _Robot(mission, observation, name, expected, still) for name in mission.names}
     sights, at_start = survey(
-        mission, design, visit, [name for name, one in patients.items() if one.can_look]
+        mission, design, observation, [name for name, one in patients.items() if one.can_look]
     )
-    charts, findings = {}, []
+    reports, findings = {}, []
     for name, patient in patients.items():
-        charts[name] = replace(patient.chart, sees=tuple(sights.get(name, ())))
+        reports[name] = replace(patient.report, sees=tuple(sights.get(name, ())))
         findings += [*patient.findings, *check_sight(mission, sights, name, at_start)]
-    return charts, findings
+    return reports, findings
 
 
-class _Patient:
+class _Robot:
     """All the checks that concern one robot alone."""
 
-    def __init__(self, mission: Mission, visit: Visit, name: str, fingerprint: str, still: bool) -> None:
-        self._mission, self._visit, self._name = mission, visit, name
-        self._agent = agent = visit.agents.get(name)
+    def __init__(
+        self, mission: Mission, observation: Observation, name: str, fingerprint: str, still: bool
+    ) -> None:
+        self._mission, self._observation, self._name = mission, observation, name
+        self._agent = agent = observation.agents.get(name)
         sensor, base = mission.platform.sensor, mission.platform.base
         self._parts = [topics.of(name, part) for part in sensor_topics(mission, name)]
         odometry = topics.of(name, base.odometry_topic)
@@ -59,24 +65,24 @@ class _Patient:
         noise = noise if still else None
         self.can_look = not unreadable and all(finding.kind == "rate" for finding in sources)
 
-        offsets = [measures.clock_offset(visit.heard[topic]) for topic in (odometry, *self._parts)]
-        known = [offset for offset in (*offsets, visit.agent_offsets.get(name)) if offset is not None]
-        rates = [measures.rate(visit.heard[topic]) for topic in self._parts]
-        self.chart = Chart(
+        offsets = [measures.clock_offset(observation.heard[topic]) for topic in (odometry, *self._parts)]
+        known = [offset for offset in (*offsets, observation.agent_offsets.get(name)) if offset is not None]
+        rates = [measures.rate(observation.heard[topic]) for topic in self._parts]
+        self.report = RobotReport(
             min((rate for rate in rates if rate is not None), default=None),
-            measures.rate(visit.heard[odometry]),
+            measures.rate(observation.heard[odometry]),
             max(known, key=abs, default=None),
             noise,
-            " and ".join(sorted(wiring.base_twists(mission, visit, name))),
+            " and ".join(sorted(wiring.base_twists(mission, observation, name))),
             (),
             agent.message if agent else "",
         )
         self.findings = [
             *sources,
             *unreadable,
-            *wiring.check_base(mission, visit, name),
-            *wiring.check_agents(visit, name),
-            *self._check_chart(fingerprint),
+            *wiring.check_base(mission, observation, name),
+            *wiring.check_agents(observation, name),
+            *self._check_report(fingerprint),
         ]
 
     def _check_sensor(self) -> list[Finding]:
@@ -85,7 +91,7 @@ class _Patient:
         found = [
             f for topic in self._parts for f in self._check_topic(topic, MESSAGE_TYPES[sensor.kind], *keys)
         ]
-        if sensor.kind == "poses" and any(self._visit.heard[topic] for topic in self._parts):
+        if sensor.kind == "poses" and any(self._observation.heard[topic] for topic in self._parts):
             found = [finding for finding in found if finding.kind != "silent"]  # that one is out of sight
         first = {finding.kind: finding for finding in reversed(found)}
         for kind, finding in first.items():
@@ -97,11 +103,11 @@ class _Patient:
         return list(first.values())
 
     def _check_topic(self, topic: str, kind: str, topic_key: str, rate_key: str) -> list[Finding]:
-        platform, name, heard = self._mission.platform, self._name, self._visit.heard[topic]
+        platform, name, heard = self._mission.platform, self._name, self._observation.heard[topic]
         wanted = platform.sensor.rate if topic in self._parts else platform.base.odometry_rate
         rate = measures.rate(heard)
         if not heard and (
-            found := list(wiring.check_source(self._mission, self._visit, name, topic, kind, topic_key))
+            found := list(wiring.check_source(self._mission, self._observation, name, topic, kind, topic_key))
         ):
             return found
         if rate is None:
@@ -117,15 +123,17 @@ class _Patient:
         steps = []
         for part, topic in enumerate(self._parts):
             try:
-                steps += measures.noise_steps(self._visit.heard[topic], self._mission.platform.sensor, part)
+                steps += measures.noise_steps(
+                    self._observation.heard[topic], self._mission.platform.sensor, part
+                )
             except (ValueError, TypeError) as error:
                 cure = "make the driver fill in the message as its type defines"
                 return None, [Finding(self._name, "type", f"{topic} cannot be read: {error}", cure)]
         return (median(steps) if len(steps) >= 10 else None), []
 
-    def _check_chart(self, fingerprint: str) -> Iterator[Finding]:
+    def _check_report(self, fingerprint: str) -> Iterator[Finding]:
         name, sensor = self._name, self._mission.platform.sensor
-        offset, noise = self.chart.clock_offset, self.chart.noise_ratio
+        offset, noise = self.report.clock_offset, self.report.noise_ratio
         if offset is not None and abs(offset) > _CLOCK_LIMIT:
             yield Finding(
                 name,

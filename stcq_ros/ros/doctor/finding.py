@@ -19,7 +19,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Chart:
+class RobotReport:
     """What was measured of one robot; None or empty where nothing could be."""
 
     sensor_rate: float | None  # Hz, of its slowest topic

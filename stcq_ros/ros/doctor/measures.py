@@ -4,9 +4,9 @@ from itertools import pairwise
 from statistics import median
 
 from ...mission.platform import Sensor
-from ...robot.sensors import READERS
-from ..messages import seconds
-from .visit import Heard
+from ...robot.perception.sensors import READERS
+from ..io.messages import seconds
+from .listener import Heard
 
 _MEDIAN_STEP = 0.954  # the median of |x - y| for two draws of a unit normal
 _NOISE_FLOOR = 0.001  # m: less than this is no news, even of an ideal sensor

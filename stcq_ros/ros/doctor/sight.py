@@ -8,29 +8,34 @@ from typing import Any
 
 from ...design.result import Design
 from ...mission.model import Mission
-from ...robot import events, topics
+from ...robot import events
 from ...robot.actions import SendBeacon
+from ...robot.formats import topics
+from ...robot.formats.radio import Beacon, MalformedError
+from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
-from ...robot.sensors import sensor_topics
-from ...robot.wire import Beacon, MalformedError
-from ..messages import odometry_event, seconds
+from ..io.messages import odometry_event, seconds
 from .finding import Finding
-from .visit import Visit
+from .listener import Observation
 
 Sights = dict[str, dict[str, complex | None]]
 """For each robot that could look, the neighbours that it sees, and where if that is known."""
 
 
-def survey(mission: Mission, design: Design, visit: Visit, working: Collection[str]) -> tuple[Sights, bool]:
+def survey(
+    mission: Mission, design: Design, observation: Observation, working: Collection[str]
+) -> tuple[Sights, bool]:
     """What the `working` robots see, and whether they were taken to stand at their starts."""
     beacons: dict[str, list[Beacon]] = {robot: [] for robot in mission.names}
     for robot, heard in beacons.items():
-        for _, message in visit.heard[topics.of(robot, topics.BEACON)]:
+        for _, message in observation.heard[topics.of(robot, topics.BEACON)]:
             with suppress(MalformedError):
                 heard.append(Beacon.unpack(bytes(message.data), mission.axes))
-    at_start = not any(beacon.plan or beacon.round.moved for heard in beacons.values() for beacon in heard)
+    at_start = not any(
+        beacon.decision or beacon.round.moved for heard in beacons.values() for beacon in heard
+    )
     if at_start:
-        beacons = _rehearse(mission, design, visit)
+        beacons = _rehearse(mission, design, observation)
     sights: Sights = {}
     for robot in working:
         for beacon in (beacon for beacon in beacons[robot] if beacon.fit):
@@ -66,7 +71,7 @@ def check_sight(mission: Mission, sights: Sights, robot: str, at_start: bool) ->
                 )
 
 
-def _rehearse(mission: Mission, design: Design, visit: Visit) -> dict[str, list[Beacon]]:
+def _rehearse(mission: Mission, design: Design, observation: Observation) -> dict[str, list[Beacon]]:
     """The beacons of idle robots that are given what was heard. Their commands go nowhere."""
     robots = {name: Robot(mission, design, name, autostart=False, boot=0) for name in mission.names}
     beacons: dict[str, list[Beacon]] = {name: [] for name in robots}
@@ -78,7 +83,7 @@ def _rehearse(mission: Mission, design: Design, visit: Visit) -> dict[str, list[
                 for neighbour in mission.neighbours[name]:
                     handle(neighbour, time, events.BeaconHeard(name, action.data))
 
-    script = sorted(_script(mission, visit), key=lambda line: line[0])
+    script = sorted(_script(mission, observation), key=lambda line: line[0])
     tick = script[0][0] if script else 0.0
     for time, name, event in script:
         if time >= tick:
@@ -90,13 +95,13 @@ def _rehearse(mission: Mission, design: Design, visit: Visit) -> dict[str, list[
     return beacons
 
 
-def _script(mission: Mission, visit: Visit) -> Iterator[tuple[float, str, events.Event]]:
+def _script(mission: Mission, observation: Observation) -> Iterator[tuple[float, str, events.Event]]:
     def giver(message: Any) -> Callable[[], Any]:
         return lambda: message
 
     for name in mission.names:
-        for time, message in visit.heard[topics.of(name, mission.platform.base.odometry_topic)]:
+        for time, message in observation.heard[topics.of(name, mission.platform.base.odometry_topic)]:
             yield time, name, odometry_event(message)
         for part, topic in enumerate(sensor_topics(mission, name)):
-            for time, message in visit.heard[topics.of(name, topic)]:
+            for time, message in observation.heard[topics.of(name, topic)]:
                 yield time, name, events.Frame(part, seconds(message.header.stamp), giver(message))

@@ -7,10 +7,10 @@ from rclpy.duration import Infinite
 from rclpy.qos import LivelinessPolicy, QoSCompatibility, QoSProfile, qos_check_compatible
 
 from ...mission.model import Mission
-from ...robot import topics
-from ..twist import TWIST_TYPES, is_onlooker, kinds_of
+from ...robot.formats import topics
+from ..io.twist import TWIST_TYPES, is_onlooker, kinds_of
 from .finding import Finding
-from .visit import Visit
+from .listener import Observation
 
 _AGENT = "stcq_agent"
 # The agent's commands, spelt as discovery reports them: the check takes an infinite deadline for a deadline.
@@ -20,12 +20,12 @@ _OFFERED = QoSProfile(
 
 
 def check_source(
-    mission: Mission, visit: Visit, robot: str, topic: str, kind: str, key: str
+    mission: Mission, observation: Observation, robot: str, topic: str, kind: str, key: str
 ) -> Iterator[Finding]:
     """Whether a driver publishes messages of type `kind` on the topic that the mission's `key` names."""
-    offered = {publisher.topic_type for publisher in visit.publishers.get(topic, ())}
+    offered = {publisher.topic_type for publisher in observation.publishers.get(topic, ())}
     if not offered:
-        cure = _other_topic(mission, visit.publishers, robot, [kind], key)
+        cure = _other_topic(mission, observation.publishers, robot, [kind], key)
         yield Finding(robot, "topic", f"nothing publishes {topic}", cure)
     elif kind not in offered:
         cure = f"set `{key}` to a topic of that type" + ", or correct `platform.sensor.kind`" * (
@@ -34,20 +34,22 @@ def check_source(
         yield Finding(robot, "type", f"{topic} carries {', '.join(sorted(offered))}, not {kind}", cure)
 
 
-def base_twists(mission: Mission, visit: Visit, robot: str) -> set[str]:
+def base_twists(mission: Mission, observation: Observation, robot: str) -> set[str]:
     """The kinds of twist that a robot's base takes."""
-    return kinds_of(visit.subscribers.get(topics.of(robot, mission.platform.base.command_topic), ()))
+    return kinds_of(observation.subscribers.get(topics.of(robot, mission.platform.base.command_topic), ()))
 
 
-def check_base(mission: Mission, visit: Visit, robot: str) -> Iterator[Finding]:
+def check_base(mission: Mission, observation: Observation, robot: str) -> Iterator[Finding]:
     """Whether the base will hear the agent, and nobody else."""
     base = mission.platform.base
-    topic, taken = topics.of(robot, base.command_topic), base_twists(mission, visit, robot)
+    topic, taken = topics.of(robot, base.command_topic), base_twists(mission, observation, robot)
     if not taken:
-        cure = _other_topic(mission, visit.subscribers, robot, TWIST_TYPES, "platform.base.command_topic")
+        cure = _other_topic(
+            mission, observation.subscribers, robot, TWIST_TYPES, "platform.base.command_topic"
+        )
         yield Finding(robot, "topic", f"no base takes velocity commands on {topic}", cure)
         return
-    senders = [sender for sender in visit.publishers.get(topic, ()) if sender.node_name == _AGENT]
+    senders = [sender for sender in observation.publishers.get(topic, ()) if sender.node_name == _AGENT]
     sent = kinds_of(senders) if base.twist == "auto" else {base.twist}
     if sent and sent.isdisjoint(taken):
         yield Finding(
@@ -56,7 +58,7 @@ def check_base(mission: Mission, visit: Visit, robot: str) -> Iterator[Finding]:
             f"the base takes {min(taken)} twists on {topic}, and ignores the agent's {min(sent)} ones",
             f"set `platform.base.twist` to `{min(taken)}` or `auto` on every robot, and restart the agents",
         )
-    for subscriber in visit.subscribers[topic]:
+    for subscriber in observation.subscribers[topic]:
         verdict, reason = qos_check_compatible(_OFFERED, subscriber.qos_profile)
         if verdict == QoSCompatibility.ERROR and not is_onlooker(subscriber):
             yield Finding(
@@ -67,9 +69,9 @@ def check_base(mission: Mission, visit: Visit, robot: str) -> Iterator[Finding]:
             )
 
 
-def check_agents(visit: Visit, robot: str) -> Iterator[Finding]:
+def check_agents(observation: Observation, robot: str) -> Iterator[Finding]:
     """Whether a robot has one agent at most."""
-    count = len(visit.publishers.get(topics.of(robot, topics.BEACON), ()))
+    count = len(observation.publishers.get(topics.of(robot, topics.BEACON), ()))
     if count > 1:
         yield Finding(
             robot, "agent", f"{count} agents run as {robot}", "give each robot its own `robot` name"

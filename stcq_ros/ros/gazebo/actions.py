@@ -10,7 +10,7 @@ from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable
 from launch_ros.actions import Node
 
 from ...mission.model import Mission
-from ..launching import lifetime
+from ..bringup.launch_support import lifetime
 from .export import write_files
 from .release import Release
 from .wiring import clock_bridge, robot_bridges

@@ -1,8 +1,8 @@
 """The names of the world's topics, and the bridge that joins each to its ROS topic."""
 
 from ...mission.model import Mission
-from ...robot import topics
-from ...robot.sensors import MESSAGE_TYPES, sensor_topics
+from ...robot.formats import topics
+from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from .release import Release
 
 Entry = dict[str, str]

@@ -6,7 +6,7 @@ from ...analysis.bag import Bag, decode
 from ...errors import InputError
 from ...mission.load import parse_mission
 from ...mission.model import Mission
-from ...robot import topics
+from ...robot.formats import topics
 
 
 def recorded_mission(bag: Bag) -> Mission | None:

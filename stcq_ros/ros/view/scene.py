@@ -11,7 +11,7 @@ from typing import Literal
 from ...mission.model import HOME, Mission, in_plane
 from ...protocol.schedule import RangeSchedule
 from ...robot.actions import Sampled, Started
-from ...robot.trace import decode_action
+from ...robot.formats.trace import decode_action
 from .estimate import Estimate
 from .palette import Colour, colours_of
 

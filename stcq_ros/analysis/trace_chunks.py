@@ -1,0 +1,123 @@
+"""Reads `stcq/info` and `stcq/trace` from a bag, and puts the trace's chunks in order."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..mission.load import parse_mission
+from ..mission.model import Mission
+from ..robot.formats import topics
+from ..robot.formats.trace import BAG_FORMAT
+from .bag import DecodeError, Record, decode
+
+MALFORMED = (DecodeError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
+"""What reading a message raises if it is not what an agent sends."""
+
+_PATIENCE = 60  # chunks that wait for an earlier one before it counts as lost: half a minute
+
+
+@dataclass(frozen=True)
+class Info:
+    """What an agent says of itself when it comes up."""
+
+    robot: str
+    boot: int
+    release: str
+    autostart: bool
+    mission_text: str
+    design: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive rows of one boot's trace, of which the first is number `first`."""
+
+    robot: str
+    boot: int
+    first: int
+    logged: float  # s, on the recorder's clock
+    rows: list[list[Any]]
+    frames: list[list[Any]]  # copies of frames that were read
+    recap: list[list[Any]]  # earlier actions that still hold, as `[time, action]`
+
+
+def robots_with(names: Iterable[str], topic: str) -> dict[str, str]:
+    """Of these topics, those that are some robot's `topic`, with that robot."""
+    owners = {name: name.split("/")[1] for name in names if name.startswith("/")}
+    return {name: robot for name, robot in owners.items() if name == topics.of(robot, topic)}
+
+
+def read_info(robot: str, record: Record) -> Info:
+    """One message of `stcq/info`."""
+    content = _content(record)
+    return Info(
+        robot,
+        int(content["boot"]),
+        str(content["release"]),
+        bool(content["autostart"]),
+        str(content["mission"]),
+        dict(content["design"]),
+    )
+
+
+def read_chunk(robot: str, record: Record) -> Chunk:
+    """One message of `stcq/trace`."""
+    content = _content(record)
+    return Chunk(
+        robot,
+        int(content["boot"]),
+        int(content["first"]),
+        record.time_ns * 1e-9,
+        list(content["rows"]),
+        list(content.get("frames", ())),
+        list(content.get("recap", ())),
+    )
+
+
+def mission_of(info: Info) -> Mission:
+    """The mission that an agent ran."""
+    return parse_mission(info.mission_text, f"the mission on {topics.of(info.robot, topics.INFO)}")
+
+
+def _content(record: Record) -> Any:
+    content = json.loads(decode(record).data)
+    if content["format"] > BAG_FORMAT:
+        raise InputError(
+            f"{record.topic}: has format {content['format']}, but this release reads up to {BAG_FORMAT}. "
+            "Update stcq_ros."
+        )
+    return content
+
+
+@dataclass
+class _Queue:
+    due: int = 0
+    waiting: dict[int, Chunk] = field(default_factory=dict)
+
+
+class Sequencer:
+    """Yields each boot's chunks once and in order, though two recorders had them or a clock was set back."""
+
+    def __init__(self) -> None:
+        self._queues: dict[tuple[str, int], _Queue] = {}
+
+    def push(self, chunk: Chunk) -> Iterator[Chunk]:
+        """Take a chunk, and yield those whose turn has come."""
+        queue = self._queues.setdefault((chunk.robot, chunk.boot), _Queue())
+        if chunk.rows and chunk.first >= queue.due:
+            queue.waiting.setdefault(chunk.first, chunk)
+        return self._release(queue, _PATIENCE)
+
+    def drain(self) -> Iterator[Chunk]:
+        """Yield the rest, gaps and all."""
+        for queue in self._queues.values():
+            yield from self._release(queue, 0)
+
+    @staticmethod
+    def _release(queue: _Queue, patience: int) -> Iterator[Chunk]:
+        while queue.due in queue.waiting or len(queue.waiting) > patience:
+            chunk = queue.waiting.pop(min(queue.waiting))
+            queue.due = chunk.first + len(chunk.rows)
+            yield chunk

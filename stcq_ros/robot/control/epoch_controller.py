@@ -1,0 +1,180 @@
+"""Flies one epoch: samples when it is due, tracks the reference point, and notices when assumptions break."""
+
+from math import exp, inf
+
+from ...mission.model import Mission
+from ..actions import Drive, Sampled, SendIndex
+from ..formats.radio import IndexMessage
+from ..subsystems import Subsystems
+from .base_controller import STAND, BaseController
+from .epoch import Epoch
+
+STEER_TIMEOUT = 0.5
+STEER_SHARE = 0.5  # of the speed limit; the rest is for corrections
+
+_ATTENTIVE = 5.0  # s
+_HIDDEN = 3.0  # s for which the prediction may stand in for one neighbour
+_ALONE = 0.7  # s for which it may stand in for all of them
+_ON_COURSE = 0.04  # m from the reference point
+_STRAYED_FOR = 3.0  # s for which the body may be farther off
+_LATE = 0.1  # s of lateness, beyond what the design allows for, that is put down to measuring it
+
+
+class EpochController:
+    """`trouble` is set, to a kind and a reason, once the epoch must end."""
+
+    def __init__(self, mission: Mission, epoch: Epoch, peak_speed: float, subsystems: Subsystems) -> None:
+        """`peak_speed` is the largest input that any robot starts this epoch with."""
+        self.epoch = epoch
+        self._platform = mission.platform
+        self._peak_speed = peak_speed
+        self._scans, self._tracker, self._odometry = subsystems.scans, subsystems.tracker, subsystems.odometry
+        self._guard, self._log, self._out = subsystems.guard, subsystems.log, subsystems.out
+        self._base_controller = BaseController(mission.platform, subsystems.odometry, subsystems.guard)
+        self.certified = True
+        self.trouble: tuple[str, str] | None = None
+        self._command = STAND
+        self._steered_until = inf
+        self._last_steered = self._steerable = -inf
+        self._waking_time = subsystems.power.waking_time if subsystems.guard.enabled else 0.0
+        self._on_course = -inf
+        self._deflected = -inf
+        self._stray_limit = max(0.1, mission.platform.base.tracking_error + 0.05)
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether a neighbour was missed, so that frames are read until it is found."""
+        return any(self._tracker.tracks[name].missing_since < inf for name in self.epoch.neighbours)
+
+    @property
+    def is_parked(self) -> bool:
+        """Whether the robot stands and has no reason to move."""
+        return self._command == STAND and not self.epoch.velocity(self._odometry.time)
+
+    def is_steered(self, now: float) -> bool:
+        """Whether the operator has steered lately, so that the sensor stays on."""
+        return now - self._last_steered < _ATTENTIVE
+
+    def sample(self, now: float) -> None:
+        """Measure, quantize and publish. For a neighbour that is not seen, its prediction stands in."""
+        epoch, tracker = self.epoch, self._tracker
+        if now - epoch.due > self._platform.delay + _LATE:
+            self.doubt(f"a sample was taken {now - epoch.due:.2f} s late")
+        if tracker.has_news:
+            tracker.look(now, "sample", set(tracker.neighbours).difference(epoch.neighbours))
+        # At rest both ends of an edge measure body to body, so that their errors cancel and nobody walks.
+        centre = self._odometry.centre
+        here = epoch.reference(now)
+        if self.is_parked and abs(here - centre) <= self._platform.base.resting_error:
+            here = centre
+        sample, relative = epoch.sample(
+            now, {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours}
+        )
+        missed = tuple(name for name in epoch.neighbours if tracker.tracks[name].missing_since < inf)
+        assert epoch.latest is not None
+        self._out.append(SendIndex(epoch.latest.pack()))
+        position = (centre.real, centre.imag)
+        self._out.append(
+            Sampled(
+                epoch.epoch_id,
+                sample.time,
+                sample.index,
+                sample.cause,
+                sample.saturations,
+                missed,
+                relative,
+                position,
+            )
+        )
+        counts = self._log.counts
+        counts["samples"] += 1
+        counts["misses"] += len(missed)
+        counts["saturations"] += sample.saturations
+        if sample.saturations:
+            self.trouble = ("saturation", "the quantizer saturated: an edge's error is beyond the range")
+
+    def receive(self, neighbour: str, message: IndexMessage, now: float) -> None:
+        """Take in a neighbour's index, from its own message or from the beacon that repeats it."""
+        lost = self.epoch.receive(neighbour, message, now)
+        if lost is None:
+            return
+        age = now - self.epoch.start - message.time
+        if lost:
+            self._log.counts["lost_indices"] += lost
+            self._tracker.tracks[neighbour].variance += 0.03**2
+            self.doubt(f"{lost} of {neighbour}'s indices never arrived")
+        elif age > 2.0 * self._platform.delay + _LATE:
+            self.doubt(f"an index of {neighbour} arrived {age:.2f} s late")
+
+    def steer(self, velocity: complex, now: float) -> None:
+        """Add the operator's velocity. Its limit depends on the fleet's time alone, so all robots scale alike."""
+        epoch, top = self.epoch, self._platform.base.max_speed
+        if now < epoch.start:
+            return
+        self._expire_steering(now)
+        if velocity:
+            if not self.is_steered(now):
+                self._steerable = (
+                    now + self._waking_time
+                )  # all wait alike, whether their own sensor rests or not
+            self._last_steered = now
+        if now < self._steerable:
+            return
+        corrections = self._peak_speed * exp(-epoch.design.decay * (now - epoch.start))
+        route = abs(epoch.common_velocity(now) - epoch.steering.velocity)
+        room = max(min(STEER_SHARE * top, top - corrections) - route, 0.0)
+        epoch.steering.change(now, velocity * min(1.0, room / abs(velocity)) if velocity else 0j)
+        self._steered_until = now + STEER_TIMEOUT
+
+    def command(self, now: float) -> Drive:
+        """The velocity to command now."""
+        epoch, odometry, base = self.epoch, self._odometry, self._platform.base
+        self._expire_steering(now)
+        error = epoch.reference(odometry.time) - odometry.centre
+        if self._guard.enabled and not self._scans.is_fresh(now):
+            self._command = STAND  # the sensor is waking
+        else:
+            self._command = self._base_controller.command(
+                epoch.velocity(now), error, now, bool(epoch.common_velocity(now))
+            )
+        if self._base_controller.deflected:
+            self._deflected = now
+        if abs(error) <= _ON_COURSE or self._on_course == -inf:
+            self._on_course = now
+        if abs(error) > base.tracking_error + 0.01:  # odometry and the command are not of the same instant
+            self.doubt(f"the body is {abs(error):.3f} m from its reference point")
+        if abs(error) > self._stray_limit or now - self._on_course > _STRAYED_FOR:
+            if now - self._deflected < 1.0:
+                self.trouble = ("blocked", "the collision guard keeps this robot off its path")
+            else:
+                self.trouble = (
+                    "strayed",
+                    f"the base is {abs(error):.2f} m from where it was commanded to be",
+                )
+        if self._guard.is_blind:
+            self.trouble = ("blind", "the sensor's frames are empty")
+        return STAND if self.trouble else self._command
+
+    def check_neighbours(self, now: float) -> None:
+        """End the epoch if the prediction has stood in for too long."""
+        missing = {name: now - self._tracker.tracks[name].missing_since for name in self.epoch.neighbours}
+        name = max(missing, key=missing.__getitem__)
+        if missing[name] > _HIDDEN:
+            self.trouble = ("unseen", f"{name} is not where it should be")
+        elif len(missing) > 1 and min(missing.values()) > _ALONE and self._scans.is_steady():
+            self.trouble = ("unseen", "no neighbour is where it should be: this robot may have been moved")
+        elif missing[name] > _HIDDEN / 2.0:
+            self.doubt(f"{name} has not been seen for {missing[name]:.1f} s")
+
+    def doubt(self, reason: str) -> None:
+        """Put on record, once an epoch, that an assumption of the certificate has broken."""
+        if self.certified:
+            self.certified = False
+            self._log.say(
+                "warning", "uncertified", f"the certificate does not apply until the next start: {reason}"
+            )
+
+    def _expire_steering(self, now: float) -> None:
+        if now >= self._steered_until:
+            self.epoch.steering.change(self._steered_until, 0j)
+            self._steered_until = inf

@@ -1,0 +1,1 @@
+"""How robots pass on orders, and agree on who takes part in the next epoch."""

@@ -1,0 +1,1 @@
+"""What a robot sends and records, and the names of its topics."""

@@ -1,0 +1,1 @@
+"""The robot's own pose, and what its range sensor shows."""

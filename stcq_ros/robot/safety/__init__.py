@@ -1,0 +1,1 @@
+"""What slows a robot down or stops it."""

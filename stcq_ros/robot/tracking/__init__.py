@@ -1,0 +1,1 @@
+"""Which blob is which neighbour, and whether the neighbours' measurements agree."""

@@ -1,0 +1,175 @@
+"""Finds neighbours that have no track, or have left it.
+
+All of this only proposes. An edge is used once both of its robots see each other alike (`Tracker.agrees`).
+"""
+
+from cmath import phase
+from collections.abc import Collection, Mapping
+from math import inf
+
+from ...mission.model import Mission, in_plane
+from ..perception.odometry import DeadReckoning
+from .association import match_shifted, match_turned
+from .tracker import Tracker
+
+Views = Mapping[str, Mapping[str, complex]]
+"""For each neighbour, where it sees its own neighbours."""
+
+_REACH = 0.5  # m: how far a robot may be moved unnoticed and still be found
+_WIDENING = 0.2  # m/s at which the search around a lost track widens
+_PATTERN_SIZE = 16
+
+
+class Reacquisition:
+    """The ways to find a neighbour, each applied to the blobs of the tracker's last look."""
+
+    def __init__(self, mission: Mission, name: str, tracker: Tracker, odometry: DeadReckoning) -> None:
+        self._platform = platform = mission.platform
+        self._name = name
+        self._tracker = tracker
+        self._odometry = odometry
+        self._identified = platform.sensor.kind == "poses"
+        here = in_plane(mission.robots[name].start)
+        starts = {
+            other: in_plane(robot.start) - here for other, robot in mission.robots.items() if other != name
+        }
+        nearest = sorted(starts, key=lambda other: abs(starts[other]))[:_PATTERN_SIZE]
+        self._starts = {other: starts[other] for other in (*tracker.neighbours, *nearest)}
+        self._turns: list[complex] = []
+
+    def by_starts(self, trusted: Collection[str]) -> None:
+        """Before the first start, the robots stand about where the mission says."""
+        if self._identified:
+            return
+        tracker = self._tracker
+        error = self._platform.start_error
+        match = match_shifted(self._starts, self._blobs(), error, error + self._slack(self._starts))
+        for name in tracker.neighbours:
+            if name in trusted:
+                continue
+            if name in match.blobs:
+                tracker.assign(name, match.blobs[name])
+            elif name in tracker.claimed and tracker.claimed[name] in match.blobs.values():
+                tracker.disown(name)
+
+    def by_hints(self, now: float, views: Views, trusted: Collection[str]) -> None:
+        """A neighbour that sees this robot thereby says where it is itself."""
+        for name, view in views.items():
+            if self._name in view and name not in self._tracker.claimed and not self._identified:
+                hint = -view[self._name]
+                distances = [abs(blob - hint) for blob in self._blobs()]
+                self._take(
+                    name, distances, self._slack({name: hint}), self._explained(name, now, views, trusted)
+                )
+
+    def by_search(
+        self, now: float, views: Views, trusted: Collection[str], slots: Mapping[str, complex]
+    ) -> None:
+        """A lost neighbour is the only unexplained blob near its way, or at its place in `slots`."""
+        tracker = self._tracker
+        for name, track in tracker.tracks.items():
+            if name in tracker.claimed or now - track.missing_since < 0.3 or self._identified:
+                continue
+            distances = [
+                min(track.distance_from_way(blob.position, now), abs(seen - slots.get(name, inf)))
+                for blob, seen in zip(tracker.blobs, self._blobs(), strict=True)
+            ]
+            reach = min(_REACH, 0.1 + _WIDENING * (now - track.missing_since))
+            self._take(
+                name,
+                distances,
+                reach,
+                {*tracker.claimed.values(), *self._explained(name, now, views, trusted)},
+            )
+
+    def drop_impostors(self, now: float, views: Views, trusted: Collection[str]) -> None:
+        """Give up a track that sits on a robot which a trusted neighbour knows by another name.
+
+        In a symmetric formation two robots can each take a wrong robot for the other, and still agree.
+        """
+        for name, place in list(self._tracker.claimed.items()):
+            others = [other for other in trusted if other != name]
+            if not self._identified and place in self._explained(name, now, views, others):
+                self._tracker.disown(name)
+
+    def by_shift(self, now: float, views: Views) -> None:
+        """If this robot was carried, its neighbours and theirs still stand as they did, all shifted alike."""
+        tracker = self._tracker
+        if self._identified or not tracker.tracks:
+            return
+        centre = self._odometry.centre
+        pattern = self._beyond(now, views) | {
+            name: track.at(now) - centre for name, track in tracker.tracks.items()
+        }
+        match = match_shifted(pattern, self._blobs(), _REACH + 0.1, self._slack(pattern))
+        if match.found >= 0.7:
+            for name in tracker.neighbours:
+                if name in match.blobs:
+                    tracker.assign(name, match.blobs[name])
+
+    def by_turning(self, views: Views) -> bool:
+        """Recover the shared heading: turn until the scene is as the neighbours describe it. True when done."""
+        tracker, blobs = self._tracker, self._blobs()
+        pattern = {name: -view[self._name] for name, view in views.items() if self._name in view}
+        witnesses = list(pattern)
+        found: Mapping[str, int] = tracker.claimed
+        if witnesses and not self._identified:
+            for name in witnesses:
+                for other, at in views[name].items():
+                    if other != self._name:
+                        pattern.setdefault(other, pattern[name] + at)
+            match = match_turned(pattern, blobs, self._slack(pattern))
+            found = match.blobs if match.found >= 0.7 else {}
+        if not witnesses or not all(name in found for name in witnesses):
+            del self._turns[:1]
+            return False
+        turn = sum(at * blobs[found[name]].conjugate() for name, at in pattern.items() if name in found)
+        self._turns = [earlier for earlier in self._turns if abs(phase(turn * earlier.conjugate())) < 0.15]
+        self._turns.append(turn)
+        if len(self._turns) < 3:
+            return False
+        tracker.turn(phase(sum(self._turns)))
+        self._turns = []
+        for name in tracker.neighbours:
+            if name in found:
+                tracker.assign(name, found[name])
+        return True
+
+    def _blobs(self) -> list[complex]:
+        centre = self._odometry.centre
+        return [blob.position - centre for blob in self._tracker.blobs]
+
+    def _beyond(self, now: float, views: Views) -> dict[str, complex]:
+        """Where the neighbours' neighbours stand, relative to this robot."""
+        tracks, centre = self._tracker.tracks, self._odometry.centre
+        return {
+            other: tracks[name].at(now) - centre + at
+            for name, view in views.items()
+            if name in tracks
+            for other, at in view.items()
+            if other != self._name
+        }
+
+    def _slack(self, pattern: Mapping[str, complex]) -> float:
+        """How far noise and heading error can put a robot of this pattern from where it should be."""
+        sensor = self._platform.sensor
+        reach = min(2.0, max(abs(at) for at in pattern.values()))
+        return (
+            0.07 + sensor.deviation(reach) + reach * (self._platform.heading_error + sensor.resolution / 2.0)
+        )
+
+    def _explained(self, name: str, now: float, views: Views, trusted: Collection[str]) -> set[int]:
+        """The blobs that are trusted neighbours or theirs, and not `name`."""
+        beyond = self._beyond(now, {other: view for other, view in views.items() if other in trusted})
+        known = [at for other, at in beyond.items() if other != name]
+        near = 0.1 + self._platform.body.radius / 2.0
+        places = {
+            place for place, blob in enumerate(self._blobs()) if any(abs(blob - at) < near for at in known)
+        }
+        return places | {place for other, place in self._tracker.claimed.items() if other in trusted}
+
+    def _take(self, name: str, distances: list[float], limit: float, taken: Collection[int]) -> None:
+        """Give `name` the nearest blob that is not taken, if it is near and clearly the nearest."""
+        ranked = sorted((distance, place) for place, distance in enumerate(distances) if place not in taken)
+        if ranked and ranked[0][0] <= limit and all(next_ > ranked[0][0] + 0.12 for next_, _ in ranked[1:2]):
+            self._tracker.assign(name, ranked[0][1])

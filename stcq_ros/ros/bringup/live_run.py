@@ -1,0 +1,83 @@
+"""One run of a mission on real ROS processes in the built-in world."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from std_msgs.msg import Empty
+
+from ...errors import RunError
+from ...mission.model import Mission
+from ...robot.formats import topics
+from ...sim.outcome import Outcome
+from ..io.messages import reliable
+from ..io.recording import Recording
+from ..runtime.isolation import isolate_this_process
+from ..runtime.process_group import ProcessGroup
+from ..runtime.spin import LeanNode, Spinner, interruption, ros_context
+from .live_referee import LiveReferee
+from .processes import simulated_fleet
+
+
+def run_mission(
+    mission: Mission, out: Path, domain: int, seed: int, progress: Callable[[str], None]
+) -> tuple[Outcome, bool]:
+    """Run until the formation has held or the duration is over, leaving `out/bag`. Also say if it was cut short."""
+    isolate_this_process(domain)
+    os.environ["ROS_LOG_DIR"] = str(out / "logs" / "ros")
+    path = (out / "mission.yaml").resolve()
+    path.write_text(mission.text, encoding="utf-8")
+    watch = LiveReferee(mission)
+    referee, failure = watch.referee, ""
+    with interruption() as interrupted, ProcessGroup(out / "logs") as group:
+        # No watchdogs: the run ends if an agent does.
+        for process in simulated_fleet(mission, str(path), autostart=True, seed=seed, watchdog=False):
+            group.start(process)
+        with ros_context([]):
+            node = LeanNode("stcq_run", start_parameter_services=False)
+            recording = Recording(node, mission, mission.names, out / "bag")
+            recording.listeners = watch.listeners
+            if mission.safety.heartbeat is not None:  # this process is the fleet's operator
+                beats = node.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
+                node.create_timer(0.1, lambda: beats.publish(Empty()))
+            spinner = Spinner(node)
+            start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
+            try:
+                while not interrupted.is_set():
+                    spinner.spin(0.2)
+                    group.check()
+                    if referee.first_start is None or watch.time is None:
+                        reasons = "; ".join(
+                            f"{name} {why}" for name, why in list(referee.waiting().items())[:6]
+                        )
+                        if time.monotonic() > start_by:
+                            raise RunError(f"the fleet did not start: {reasons}")
+                        progress("starting")
+                        continue
+                    elapsed = time.time() - referee.first_start
+                    progress(f"{elapsed:4.1f} s, error {referee.error:.3f} m, {len(referee.events)} samples")
+                    if referee.has_held(watch.time) or elapsed >= mission.duration:
+                        break
+            except RunError as error:
+                failure = str(error)
+            finally:
+                referee.closed = True
+                agents = [child for label, child in group.children.items() if label != "world"]
+                for child in agents:
+                    child.terminate()
+                # Go on recording until the agents' last words are in.
+                last_by = time.monotonic() + 5.0
+                while any(child.poll() is None for child in agents) and time.monotonic() < last_by:
+                    spinner.spin(0.1)
+                spinner.spin(0.2)
+                recording.close()
+                spinner.close()
+                node.destroy_node()
+    if referee.first_start is None or watch.time is None:
+        raise RunError(failure or "interrupted before the fleet started")
+    outcome = referee.outcome(watch.contacts)
+    if failure or interrupted.is_set():
+        return replace(outcome, notes=(*outcome.notes, failure or "interrupted")), True
+    return outcome, False

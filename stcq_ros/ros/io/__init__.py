@@ -1,0 +1,1 @@
+"""Publishers, subscribers and message conversion that the nodes share."""

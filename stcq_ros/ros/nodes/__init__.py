@@ -1,0 +1,1 @@
+"""The six executables. Each `stcq_NAME` is the module NAME here."""

@@ -1,0 +1,213 @@
+"""`stcq_agent`: the node of one robot. It only wires `Robot` to topics and timers."""
+
+import os
+import sys
+import time
+from array import array
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from geometry_msgs.msg import TwistStamped
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Empty, Int64MultiArray, String, UInt8MultiArray
+
+from ...errors import InputError
+from ...mission.designer import design_mission, fingerprint
+from ...mission.load import load_mission
+from ...robot import actions, events
+from ...robot.formats import topics
+from ...robot.robot import Robot
+from ..io.diagnostics import Diagnostics
+from ..io.messages import best_effort, odometry_event, reliable
+from ..io.sensor_feed import SensorFeed
+from ..io.trace_publisher import TracePublisher
+from ..io.twist import TwistPublisher, kinds_of, usual_kind
+from ..runtime.spin import LeanNode, parameter, run_node
+
+_BASE_DISCOVERY = 3.0  # s to wait for a base before guessing its type of twist
+
+
+class AgentNode(LeanNode):
+    """Each callback turns a message into an event, and each action becomes a message or moves the timer."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("stcq_agent", **options)
+        path = parameter(self, "mission", "", "Path of the mission file.")
+        name = parameter(self, "robot", "", "This robot's name in the mission; by default the namespace.")
+        self._autostart = parameter(self, "autostart", False, "Start without waiting for `stcq fleet start`.")
+        if not path:
+            raise InputError("no mission: pass `--ros-args -p mission:=FILE`")
+        self._mission = mission = load_mission(Path(path))
+        self._name = name = name or self.get_namespace().strip("/")
+        if name not in mission.robots:
+            raise InputError(
+                f"{path} has no robot {name!r}: set the parameter `robot` to one of {', '.join(mission.names)}"
+            )
+        self._design = design_mission(mission)
+        self._fingerprint = f"{fingerprint(mission, self._design):08x}"
+        base = mission.platform.base
+
+        self._command_topic = topics.of(name, base.command_topic)
+        self._commands = TwistPublisher(self, self._command_topic, f"{name}/base_link")
+        self._indices = self.create_publisher(Int64MultiArray, topics.of(name, topics.INDEX), reliable(50))
+        self._beacons = self.create_publisher(UInt8MultiArray, topics.of(name, topics.BEACON), reliable())
+        self._diagnostics = Diagnostics(self, name)
+        self._trace = TracePublisher(self, mission, self._design, name, self._autostart)
+        self._born = self._checked = time.monotonic()
+        self._base_found = False
+        if base.twist != "auto":
+            self._commands.use(base.twist)
+        self._boot()
+
+        self._feed = SensorFeed(self, mission, name, self._handle, self._trace.note_read)
+        self._listen(Odometry, topics.of(name, base.odometry_topic), odometry_event, depth=5)
+        self._listen(TwistStamped, topics.STEER, _steer, depth=1)
+        for neighbour in mission.neighbours[name]:
+            self._listen_to(neighbour)
+        if mission.safety.heartbeat is not None:
+            self._listen(Empty, topics.HEARTBEAT, lambda _: events.Heartbeat(), depth=1)
+        self.create_subscription(String, topics.ORDER, self._obey, reliable())
+        self.create_timer(events.TICK_PERIOD, self._tick)
+        self.sample_timer = self.create_timer(1.0, self._timer_fired)
+        self.sample_timer.cancel()
+
+    def close(self) -> None:
+        """Leave the base at rest and the sensor on, and tell the neighbours. Runs after an exception too."""
+        self._commands.publish(0.0, 0.0, 0.0)
+        try:
+            self._handle(events.Shutdown())
+            self._trace.flush(force=True)
+        finally:
+            for _ in range(3):  # a base may listen without acknowledgements
+                time.sleep(0.04)
+                self._commands.publish(0.0, 0.0, 0.0)
+
+    def _boot(self) -> None:
+        boot = int.from_bytes(os.urandom(4), "little")
+        self.robot = Robot(self._mission, self._design, self._name, autostart=self._autostart, boot=boot)
+        self._trace.begin(boot)
+
+    def _listen(self, kind: Any, topic: str, convert: Callable[[Any], events.Event], depth: int = 20) -> None:
+        self.create_subscription(
+            kind, topic, lambda message: self._handle(convert(message)), best_effort(depth)
+        )
+
+    def _listen_to(self, neighbour: str) -> None:
+        index, beacon = topics.of(neighbour, topics.INDEX), topics.of(neighbour, topics.BEACON)
+        self._listen(
+            Int64MultiArray, index, lambda message: events.IndexHeard(neighbour, tuple(message.data))
+        )
+        self._listen(
+            UInt8MultiArray, beacon, lambda message: events.BeaconHeard(neighbour, bytes(message.data))
+        )
+
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def _handle(self, event: events.Event) -> None:
+        now = self._now()
+        done = self.robot.handle(now, event)
+        self._trace.note(now, event, done)
+        due = False
+        for action in done:
+            match action:
+                case actions.Drive():
+                    self._commands.publish(action.x, action.y, action.turn)
+                case actions.SendIndex():
+                    self._indices.publish(Int64MultiArray(data=array("q", action.data)))
+                case actions.SendBeacon():
+                    self._beacons.publish(UInt8MultiArray(data=array("B", action.data)))
+                case actions.WakeAt():
+                    due = self._move_timer(action.time)
+                case actions.SensorPower():
+                    self._feed.switch(action.on)
+                case actions.Note():
+                    self._say(action)
+        if due:
+            self._timer_fired()
+
+    def _move_timer(self, wake: float | None) -> bool:
+        """Return True if the time has come already: on a simulated clock the timer would wait for its next step."""
+        wait = 0.0 if wake is None else wake - self._now()
+        if wait > 0.0:
+            self.sample_timer.timer_period_ns = int(wait * 1e9) + 1
+            self.sample_timer.reset()
+        else:
+            self.sample_timer.cancel()
+        return wake is not None and wait <= 0.0
+
+    def _timer_fired(self) -> None:
+        self.sample_timer.cancel()
+        self._handle(events.Timer())
+
+    def _tick(self) -> None:
+        self._handle(events.Tick())
+        self._trace.flush()
+        now = time.monotonic()
+        if not self._base_found:
+            self._find_base(now)
+        if now - self._checked >= 2.0:
+            self._checked = now
+            status = self.robot.status()
+            if status.state != "running":
+                self._base_found = False  # its driver may have been replaced
+                if not self.robot.has_frames:
+                    self._feed.insist()
+        if self._trace.is_missed and self.robot.is_untouched:
+            self._boot()  # nothing has happened yet, so a new trace from here on is a whole one
+        self._report()
+
+    def _obey(self, order: Any) -> None:
+        self._handle(events.Order(order.data))
+        self._report()
+
+    def _report(self) -> None:
+        if self._diagnostics.is_wanted:
+            status = self.robot.status()
+            values = {
+                "shape": status.shape,
+                "certified": status.certified,
+                "next_sample": status.next_sample and round(status.next_sample, 3),
+                "refusal": status.refusal,
+                "neighbours": " ".join(self._mission.neighbours[self._name]),
+                "fingerprint": self._fingerprint,
+                **status.counts,
+            }
+            news = (status.shape, status.certified, status.counts["orders"])
+            self._diagnostics.publish(status.state, status.reason, values, news)
+
+    def _find_base(self, now: float) -> None:
+        kinds = kinds_of(self.get_subscriptions_info_by_topic(self.resolve_topic_name(self._command_topic)))
+        self._base_found = bool(kinds)
+        automatic = self._mission.platform.base.twist == "auto"
+        if kinds and self._commands.kind not in kinds and automatic:
+            self._commands.use(usual_kind() if usual_kind() in kinds else kinds.pop())
+        elif self._commands.kind not in kinds and now - self._born > _BASE_DISCOVERY:
+            self._commands.use(self._commands.kind or usual_kind())
+            self.get_logger().warning(
+                f"no base takes {self._commands.kind} twists on {self._command_topic}: `stcq doctor` says more",
+                throttle_duration_sec=30.0,
+            )
+
+    def _say(self, note: actions.Note) -> None:
+        # rclpy ties a severity to the line that logs it.
+        if note.level == "info":
+            self.get_logger().info(note.text)
+        elif note.level == "warning":
+            self.get_logger().warning(note.text)
+        else:
+            self.get_logger().error(note.text)
+
+
+def _steer(message: Any) -> events.Steer:
+    return events.Steer(message.twist.linear.x, message.twist.linear.y, message.twist.angular.z)
+
+
+def main() -> int:
+    """The entry point."""
+    return run_node(AgentNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,90 @@
+"""`stcq_watchdog`: stops a base whose agent was killed or hangs. Many bases keep their last command for ever."""
+
+import sys
+import time
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+
+from ...errors import InputError
+from ...robot.events import WATCHDOG_TIMEOUT
+from ..io.messages import best_effort
+from ..io.twist import TWISTS, TwistPublisher, kinds_of, twist_of
+from ..runtime.spin import LeanNode, parameter, run_node
+
+
+class WatchdogNode(LeanNode):
+    """An agent repeats a command to move about ten times a second. If that ends without a zero, this sends one.
+
+    Unless it is on simulated time it keeps steady time, so that setting the clock back cannot delay a stop.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("stcq_watchdog", start_parameter_services=False, **options)
+        topic = parameter(self, "topic", "cmd_vel", "The base's command topic.")
+        timeout = parameter(
+            self, "timeout", WATCHDOG_TIMEOUT, "Seconds without a command before the base is stopped."
+        )
+        if not 0.25 <= timeout <= 60.0:
+            raise InputError("the parameter `timeout` must be from 0.25 to 60 s: a command comes every 0.2 s")
+        try:
+            self._topic = self.resolve_topic_name(topic)
+        except RuntimeError as error:
+            raise InputError(
+                f"the parameter `topic` must be a topic's name, such as cmd_vel, not {topic!r}"
+            ) from error
+        self._stopper = TwistPublisher(self, self._topic, "")
+        self._subscription: Any = None
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        simulated = self.get_parameter("use_sim_time").value
+        self._alarm = self.create_timer(
+            timeout, self._expire, clock=self.get_clock() if simulated else steady
+        )
+        self._alarm.cancel()
+        self._search = self.create_timer(0.1, self._follow_agent, clock=steady)
+
+    def close(self) -> None:
+        """Do not leave a base moving: the launch may be ending because the agent died."""
+        if not self._alarm.is_canceled():
+            self._stop()
+
+    def _follow_agent(self) -> None:
+        kinds = kinds_of(self.get_publishers_info_by_topic(self._topic))
+        if kinds and self._stopper.kind not in kinds:
+            if self._subscription is not None:
+                self.destroy_subscription(self._subscription)
+            kind = min(kinds)
+            self._stopper.use(kind)
+            self._subscription = self.create_subscription(
+                TWISTS[kind], self._topic, self._hear, best_effort(1)
+            )
+            self._search.timer_period_ns = 10**9
+            self.get_logger().info(f"watching {self._topic}")
+
+    def _hear(self, message: Any) -> None:
+        twist = twist_of(message)
+        if twist.linear.x or twist.linear.y or twist.angular.z:
+            self._alarm.reset()
+        else:
+            self._alarm.cancel()
+
+    def _expire(self) -> None:
+        self._alarm.cancel()
+        self._stop()
+        self.get_logger().error(
+            "the commands ended in mid-drive: stopped the base", throttle_duration_sec=5.0
+        )
+
+    def _stop(self) -> None:
+        for _ in range(3):  # a base may listen without acknowledgements
+            self._stopper.publish(0.0, 0.0, 0.0)
+            time.sleep(0.02)
+
+
+def main() -> int:
+    """The entry point."""
+    return run_node(WatchdogNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The operator's side of a live fleet: `stcq fleet` and `Operator`."""

@@ -1,0 +1,72 @@
+"""Follows the agents' statuses on `/diagnostics`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+
+from ...robot.formats import topics
+from ..io.diagnostics import PERIOD, PREFIX
+from ..io.messages import best_effort, seconds
+
+_SILENCE = 2.0 * PERIOD + 1.0  # s: two statuses in a row are missing
+
+
+@dataclass(frozen=True)
+class RobotStatus:
+    """What one robot last said. `state` is idle, waiting, running, holding, stopped, or silent."""
+
+    state: str
+    reason: str = ""
+    shape: str = ""
+    refusal: str = ""  # why it refused the last order that it heard, if it did
+    orders: int = 0  # how many it has heard
+    stamp: float = 0.0  # on the robot's clock
+    values: Mapping[str, str] = field(default_factory=dict)  # every key of its diagnostic status
+
+    @property
+    def message(self) -> str:
+        """The state and its reason."""
+        return f"{self.state}: {self.reason}" if self.reason else self.state
+
+
+class FleetStatus:
+    """Each agent names its neighbours, and the graph is connected, so no mission is needed to miss a robot."""
+
+    def __init__(self, node: Node) -> None:
+        self._heard: dict[str, tuple[float, RobotStatus]] = {}
+        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._take, best_effort(200))
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether a whole fleet answers."""
+        states = {robot.state for robot in self.statuses().values()}
+        return bool(states) and "silent" not in states
+
+    def statuses(self) -> dict[str, RobotStatus]:
+        """Every robot that was heard or named, by name. Any thread may call this."""
+        heard, now = self._heard.copy(), monotonic()
+        fresh = {name: robot for name, (time, robot) in heard.items() if now - time <= _SILENCE}
+        named = {name for _, robot in heard.values() for name in robot.values["neighbours"].split()}
+        silent = RobotStatus("silent", "its agent does not run, or cannot be reached from here")
+        return {name: fresh.get(name, silent) for name in sorted(named | heard.keys())}
+
+    def _take(self, message: Any) -> None:
+        for status in message.status:
+            values = {value.key: value.value for value in status.values}
+            if status.name.startswith(PREFIX) and "neighbours" in values:
+                state, _, reason = status.message.partition(": ")
+                orders = values.get("orders", "")
+                robot = RobotStatus(
+                    state,
+                    reason,
+                    values.get("shape", ""),
+                    values.get("refusal", ""),
+                    int(orders) if orders.isdecimal() else 0,
+                    seconds(message.header.stamp),
+                    values,
+                )
+                self._heard[status.name.removeprefix(PREFIX)] = (monotonic(), robot)

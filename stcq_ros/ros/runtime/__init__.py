@@ -1,0 +1,1 @@
+"""Starting, spinning and ending ROS processes, and keeping simulations off the network."""
