@@ -26,4 +26,5 @@ jobs:
       # The Gazebo demo, every launch file, and the exported worlds in Harmonic's libsdformat.
       - run: >
           docker run --rm --init --shm-size 1g --workdir /workspace/src/stcq_ros --env LIBGL_ALWAYS_SOFTWARE=1
-          stcq_ros xvfb-run --auto-servernum python3 -m pytest test/launch_files test/gazebo test/view
+          stcq_ros xvfb-run --auto-servernum python3 -m pytest
+          test/launch_files test/ros/gazebo test/ros/view test/ros/nodes/test_viewer_and_player.py

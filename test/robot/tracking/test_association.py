@@ -11,7 +11,7 @@ from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot.tracking.association import match_shifted, match_turned
 from support.clutter import draw, look, scanner_mission, score
 
-RECORDINGS = Path(__file__).parents[3] / "shared" / "data" / "sensors"
+RECORDINGS = Path(__file__).parents[4] / "shared" / "data" / "sensors"
 recorded = pytest.mark.skipif(
     not RECORDINGS.is_dir(), reason="the public recordings are not beside the checkout"
 )
