@@ -11,7 +11,7 @@ from stcq_ros.mission.platform import Sensor
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot.formats.quaternions import quaternion_of, yaw_of
 from stcq_ros.robot.perception.sensors import cloud, ranges, scan
-from stcq_ros.robot.perception.time_sync import StampClock
+from stcq_ros.robot.perception.time_sync import TimeSync
 
 
 def laser_scan(values, first, increment, **fields):
@@ -111,7 +111,7 @@ def test_a_yaw_is_a_rotation_about_z(yaw):
 
 @pytest.mark.parametrize("offset", [0.0, 96 * 86400.0, -96 * 86400.0])
 def test_a_backlog_shows_as_age_whatever_the_drivers_clock(offset):
-    clock = StampClock()
+    clock = TimeSync()
     for step in range(20):
         assert clock.place(1e8 + offset + step / 10, 1e8 + step / 10 + 0.01) == pytest.approx(
             1e8 + step / 10, abs=0.011, rel=0
