@@ -9,7 +9,7 @@ from math import inf
 from statistics import median_low
 
 from ..robot.actions import Note, Started
-from ..robot.status import STATES
+from ..robot.states import STATES
 from .agent_log import AgentLog
 
 _LAST_WORDS = 5.0  # s within which all agents of a fleet that is shut down fall silent

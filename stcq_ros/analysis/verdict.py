@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..robot.formats import topics
-from ..robot.status import STATES
+from ..robot.states import STATES
 from .run import Analysis, Run
 
 

@@ -53,7 +53,7 @@ class Note:
 
 @dataclass(frozen=True, slots=True)
 class Looked:
-    """For the record: the latest frames were read. `checksum` is of the ranges that they held."""
+    """For the record: the latest scan was read. `checksum` is of the ranges that it held."""
 
     purpose: Literal["sample", "search", "guard"]
     checksum: int
@@ -61,7 +61,7 @@ class Looked:
 
 @dataclass(frozen=True, slots=True)
 class Started:
-    """For the record: the fleet agreed on a start. `clock` is the time since it; it may be negative."""
+    """For the record: the fleet agreed on an epoch. `clock` is the time since it began; it may be negative."""
 
     epoch_id: int
     clock: float
@@ -79,7 +79,7 @@ class Started:
 
 @dataclass(frozen=True, slots=True)
 class Sampled:
-    """For the record: one sample, `time` seconds after the start of `epoch_id`."""
+    """For the record: one sample, `time` seconds after its epoch began."""
 
     epoch_id: int
     time: float

@@ -11,12 +11,15 @@ WATCHDOG_TIMEOUT = 0.45
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    """A message on the sensor's topic number `part`. Few are read, so it is only unpacked on demand."""
+    """A scan, or with several topics the part of it on topic number `part`. Few are read, so it is unpacked on demand.
+
+    The names of these classes are stored in bags, which is why this one is not called `Scan`.
+    """
 
     part: int
     stamp: float
     message: Callable[[], Any]
-    checksum: int = 0  # for the trace, so that a replay can tell an altered frame that was never read
+    checksum: int = 0  # for the trace, so that a replay can tell an altered scan that was never read
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ from .formats.radio import Beacon, IndexMessage, MalformedError, Mode
 from .perception.odometry import DeadReckoning
 from .perception.sensor_power import PowerSwitch
 from .perception.time_sync import TimeSync
-from .status import Log, State, Status
+from .status import Log, Status
 from .subsystems import Subsystems
 from .supervisor import Supervisor
 
@@ -41,11 +41,11 @@ class Robot:
         self._rewound = self._jumped = self._deaf_until = self._commanded = self._stirred = -inf
         self._command = STAND
         self._wake: float | None = None
-        self._awaiting_frame = False
+        self._awaiting_scan = False
         self._begin(boot)
 
     def _begin(self, boot: int) -> None:
-        """Set up everything that takes the robot to be at its start."""
+        """Set up everything that takes the robot to be at its start position."""
         mission, design = self._mission, self._design
         self._boot = boot
         self._odometry_clock = TimeSync()
@@ -66,7 +66,7 @@ class Robot:
                 self._on_odometry(event, now)
             case events.Frame():
                 self._subsystems.scans.take(event, now, self.shift)
-                if self._awaiting_frame:
+                if self._awaiting_scan:
                     self._on_timer()
             case events.Tick():
                 self._on_tick()
@@ -94,10 +94,10 @@ class Robot:
     def status(self) -> Status:
         """What the robot is doing, and why."""
         controller = self._supervisor.controller
-        frames = {f"{purpose}_frames": count for purpose, count in self._subsystems.scans.counts.items()}
+        scans = {f"{purpose}_frames": count for purpose, count in self._subsystems.scans.counts.items()}
         certified = controller is not None and controller.certified
-        shape, counts = self._supervisor.agreement.shape, self._log.counts | frames
-        return Status(*self._state(), shape, certified, self._wake, counts, self._refusal)
+        shape, counts = self._supervisor.agreement.shape, self._log.counts | scans
+        return Status(*self._supervisor.state(self._now), shape, certified, self._wake, counts, self._refusal)
 
     @property
     def odometry(self) -> DeadReckoning:
@@ -105,15 +105,15 @@ class Robot:
         return self._subsystems.odometry
 
     @property
-    def has_frames(self) -> bool:
+    def has_scans(self) -> bool:
         """Whether the sensor is delivering."""
         return self._subsystems.scans.is_fresh(self._now)
 
     @property
     def is_untouched(self) -> bool:
-        """Whether a new `Robot` could take this one's place unnoticed: no order given, no start under way."""
+        """Whether a new `Robot` could take this one's place unnoticed: no order given, no round under way."""
         return (
-            self._supervisor.survey.at_start
+            self._supervisor.edges.at_start
             and not self._orders.serial
             and not self._supervisor.agreement.entered
         )
@@ -140,8 +140,8 @@ class Robot:
         controller, now = self._supervisor.controller, self._now
         if controller is None or now < controller.epoch.due - 1e-3:
             return
-        self._awaiting_frame = not self.has_frames
-        if self._awaiting_frame:
+        self._awaiting_scan = not self.has_scans
+        if self._awaiting_scan:
             self._power.need_by(now, now)
             return
         before = controller.epoch.velocity(now)
@@ -157,7 +157,7 @@ class Robot:
             self._obey()
         self._supervisor.tick(self._now, self._check_health())
         self._drive(force=True)
-        self._log.report(self._now, *self._state())
+        self._log.report(self._now, *self._supervisor.state(self._now))
 
     def _on_radio(self, event: events.IndexHeard | events.BeaconHeard) -> None:
         now, neighbour, supervisor = self._now, event.neighbour, self._supervisor
@@ -200,7 +200,7 @@ class Robot:
             refusal = self._orders.give(mode, f"the operator's {verb.lower()}")
             self._obey()
         elif verb.lower() == "shape":
-            refusal = supervisor.shapes.request(
+            refusal = supervisor.formations.request(
                 argument.strip(), supervisor.agreement.shape, supervisor.progress(self._now)
             )
         else:
@@ -230,10 +230,10 @@ class Robot:
         supervisor.settle(now)
         controller = supervisor.controller
         if controller is None:
-            self._awaiting_frame = False
+            self._awaiting_scan = False
             if self._command is not STAND:
                 self._drive()
-        wake = None if controller is None or self._awaiting_frame else controller.epoch.due - self.shift
+        wake = None if controller is None or self._awaiting_scan else controller.epoch.due - self.shift
         if wake != self._wake:
             self._wake = wake
             self._out.append(WakeAt(wake))
@@ -251,21 +251,3 @@ class Robot:
         if repeat or command != self._command:
             self._command, self._commanded = command, now
             self._out.append(command)
-
-    def _state(self) -> tuple[State, str]:
-        supervisor = self._supervisor
-        if self._orders.mode is Mode.STOP:
-            return "stopped", f"{self._orders.reason}; `stcq fleet reset` lifts it"
-        if supervisor.controller is not None:
-            members = supervisor.agreement.team.members
-            whole = len(members) == len(self._mission.names)
-            return (
-                "running",
-                "" if whole else f"without {', '.join(n for n in self._mission.names if n not in members)}",
-            )
-        if self._orders.mode is Mode.IDLE:
-            reason = self._subsystems.health.fault(self._now) or supervisor.agreement.explain(self._now)
-            return "idle", reason or "ready for `stcq fleet start`"
-        return "waiting" if supervisor.survey.at_start else "holding", supervisor.obstacle(
-            self._now
-        ) or "agreeing on a start"

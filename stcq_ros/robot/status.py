@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Literal, get_args
+from typing import Literal
 
 from .actions import Action, Note
+from .states import State
 
-State = Literal["idle", "waiting", "running", "holding", "stopped"]
-STATES: tuple[str, ...] = get_args(State)
-"""Also the kinds of `Note` with which a robot says what it is doing."""
 Level = Literal["info", "warning", "error"]
 
 COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indices", "orders")
@@ -17,12 +15,12 @@ COUNTERS = ("samples", "saturations", "misses", "starts", "dropped", "lost_indic
 
 @dataclass(frozen=True, slots=True)
 class Status:
-    """`idle` awaits the operator, `waiting` the first start and `holding` a later one; `stopped` is latched."""
+    """What goes on `/diagnostics`."""
 
     state: State
     reason: str
     shape: str
-    certified: bool  # no assumption of the certificate has been seen to break since the last start
+    certified: bool  # no assumption of the certificate has been seen to break in this epoch
     next_sample: float | None  # on the robot's clock
     counts: Mapping[str, int]
     refusal: str = ""  # why the last order was refused, if it was

@@ -13,7 +13,7 @@ from .tracking.tracker import Tracker
 
 
 class Subsystems:
-    """A new subsystems takes the robot to stand at its start. Its parts append their actions to `out`."""
+    """New ones take the robot to stand at its start position. They append their actions to `out`."""
 
     def __init__(self, mission: Mission, name: str, log: Log, power: PowerSwitch, out: list[Action]) -> None:
         entry = mission.robots[name]

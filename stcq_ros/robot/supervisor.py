@@ -1,4 +1,4 @@
-"""A robot's life in the fleet: round, epoch, round, epoch."""
+"""Takes a robot through the states of `states.py`: a round, an epoch, a round, an epoch."""
 
 from math import inf
 
@@ -14,8 +14,11 @@ from .coordination.orders import Orders
 from .coordination.peers import Peers
 from .formats.radio import Beacon, MalformedError, Mode
 from .safety.deadlock import DeadlockDetector
+from .states import State, state_of
 from .subsystems import Subsystems
-from .tracking.edge_validation import Survey
+from .tracking.edge_validation import EdgeValidator
+from .tracking.heading_alignment import HeadingAligner
+from .tracking.search import NeighbourSearch
 
 _STRAYS = 4  # short epochs in a row that end with the base astray, after which a stop is latched
 _ROUTINE = ("shape", "edge", "order", "shutdown")  # reasons for a new round that are no fault
@@ -44,9 +47,12 @@ class Supervisor:
         self._beacons = 0
         self._strays = 0
         self.peers = Peers(mission, name, fingerprint)
-        self.survey = Survey(mission, name, subsystems.tracker, subsystems.odometry, self.peers)
-        self.agreement = Agreement(mission, design, name, boot, self.peers, self.survey)
-        self.shapes = FormationRequests(mission)
+        shared = (mission, name, subsystems.tracker, subsystems.odometry, self.peers)
+        self._heading = HeadingAligner(*shared)
+        self.edges = EdgeValidator(*shared, self._heading)
+        self._search = NeighbourSearch(*shared, self._heading, self.edges)
+        self.agreement = Agreement(mission, design, name, boot, self.peers, self.edges)
+        self.formations = FormationRequests(mission)
         self.controller: EpochController | None = None
         self.steering = (-inf, 0j)  # the operator's last velocity, and when it came
         self._halted = (-inf, "")
@@ -55,47 +61,36 @@ class Supervisor:
         """The seconds of the route that are done."""
         return self.controller.epoch.progress(now) if self.controller else self.agreement.round.progress / 1e3
 
+    def state(self, now: float) -> tuple[State, str]:
+        """The robot's state, and the reason for it."""
+        state = state_of(
+            self._orders.mode, in_epoch=self.controller is not None, has_moved=not self.edges.at_start
+        )
+        if state == "stopped":
+            return state, f"{self._orders.reason}; `stcq fleet reset` lifts it"
+        if state == "running":
+            members = set(self.agreement.team.members)
+            absent = [name for name in self._mission.names if name not in members]
+            return state, f"without {', '.join(absent)}" if absent else ""
+        fault = self._subsystems.health.fault(now)
+        if state == "idle":
+            return state, fault or self.agreement.explain(now) or "ready for `stcq fleet start`"
+        reason = fault or self._deadlock.last_reason
+        if not reason and now - self._halted[0] < 3.0:  # the usual time that a round takes
+            reason = f"agreeing on the next epoch: {self._halted[1]}"
+        return state, reason or self.agreement.explain(now) or "agreeing on an epoch"
+
     def tick(self, now: float, fault: str) -> None:
-        """Look for neighbours where that is needed, work on the round, and decide if the sensor may rest."""
-        subsystems, controller, agreement, peers = (
-            self._subsystems,
-            self.controller,
-            self.agreement,
-            self.peers,
-        )
-        running = controller.epoch.neighbours if controller else ()
-        watchful = (
-            controller is None
-            or controller.is_searching
-            or len(running) < len(subsystems.tracker.neighbours)
-            or any(peers.is_overdue(name, now) for name in running)
-        )
-        if watchful and not fault and subsystems.scans.is_fresh(now):
-            self.survey.search(
-                now, running, agreement.shape if controller and controller.epoch.is_resting else None
-            )
-            self.survey.confirm(now, agreement.round.number)
-            if subsystems.scans.unreadable:
-                subsystems.log.mention(
-                    now, "unreadable", f"cannot read the sensor's frames: {subsystems.scans.unreadable}"
-                )
-        if controller is not None:
-            controller.check_neighbours(now)
-            for name in running:
-                if complaint := peers.complaint(name, now):
-                    controller.trouble = ("neighbour", f"lost {name}: {complaint}")
-            travelling = controller.is_steered(now) or self.progress(now) < self.shapes.route.duration
-            at_rest = controller.is_parked and controller.epoch.is_resting and not travelling
-            needed = watchful or (subsystems.guard.enabled and not at_rest)
-            subsystems.power.need_by(now if needed else controller.epoch.due, now)
-        if reason := agreement.work(
-            now, bool(fault or self._orders.mode is not Mode.RUN or self._is_hindered(now))
-        ):
-            self._call(now, "edge", reason)
-        if shape := self.shapes.due(agreement.shape, self.progress(now), running=self.controller is not None):
-            self._call(now, "shape", f"changing to the formation `{shape}`", shape)
-        if peers.is_asking(now):
-            peers.speak_often()
+        """Do the periodic work. `fault` is why the robot is unfit to move, if it is."""
+        searching = self._must_search(now)
+        if searching and not fault:
+            self._find_neighbours(now)
+        if self.controller is not None:
+            self._check_neighbours(self.controller, now)
+            self._schedule_sensor(self.controller, now, searching)
+        self._work_on_round(now, fault)
+        if self.peers.is_asking(now):
+            self.peers.speak_often()
 
     def accepts(self, neighbour: str, beacon: Beacon, now: float) -> bool:
         """Keep a beacon, and return whether it is to be acted on."""
@@ -111,7 +106,7 @@ class Supervisor:
         if beacon.round > agreement.round and self.controller is not None:
             self._end_epoch(now, f"{neighbour} called for it")
         if reason := agreement.hear(beacon, now):
-            self._call(now, "round", reason)
+            self._call_round(now, "round", reason)
         self._begin_epoch(now)
         controller = self.controller
         if controller is None or beacon.decision != agreement.decision:
@@ -120,7 +115,7 @@ class Supervisor:
             controller.trouble = ("clock", f"{neighbour}'s time has jumped ahead")
         elif beacon.latest is not None and neighbour in controller.epoch.neighbours:
             controller.receive(neighbour, beacon.latest, now)
-            if doubt := self.survey.audit(
+            if doubt := self.edges.audit(
                 neighbour, now, controller.epoch.neighbours, controller.epoch.is_calm
             ):
                 controller.trouble = ("disagreement", doubt)
@@ -129,7 +124,7 @@ class Supervisor:
         """Stop the fleet, if it counts on this robot."""
         agreement = self.agreement
         if agreement.is_member or (agreement.entered and agreement.decision is None):
-            self._call(now, kind, reason)
+            self._call_round(now, kind, reason)
 
     def settle(self, now: float) -> None:
         """End an epoch that is in trouble, and begin one that has been agreed on."""
@@ -138,7 +133,7 @@ class Supervisor:
             kind, reason = controller.trouble
             steered = bool(controller.epoch.common_velocity(now))
             if kind == "blocked" and self._deadlock.blocked(self._subsystems.odometry.centre, steered, now):
-                kind, reason = "deadlock", f"deadlock: {reason}, start after start"
+                kind, reason = "deadlock", f"deadlock: {reason}, epoch after epoch"
             self._strays = (
                 self._strays + 1 if kind == "strayed" and now - controller.epoch.start < 10.0 else 0
             )
@@ -147,7 +142,7 @@ class Supervisor:
                 self._strays = 0
                 self._orders.give(Mode.STOP, f"the base of {self._name} does not follow its commands")
             controller.doubt(reason)
-            self._call(now, kind, reason)
+            self._call_round(now, kind, reason)
         if self.controller is None:
             self.agreement.decide(now)
             self._begin_epoch(now)
@@ -156,7 +151,7 @@ class Supervisor:
         """What to tell the neighbours."""
         agreement, epoch = self.agreement, self.controller.epoch if self.controller else None
         self._beacons += 1
-        view = self.survey.view(now, epoch.neighbours if epoch else ())
+        view = self.edges.view(now, epoch.neighbours if epoch else ())
         beacon = Beacon(
             self._boot,
             self._beacons % 2**32,
@@ -173,21 +168,56 @@ class Supervisor:
         )
         return SendBeacon(beacon.pack())
 
-    def obstacle(self, now: float) -> str:
-        """What keeps this robot from starting; empty if nothing does."""
-        reason = self._subsystems.health.fault(now) or self._deadlock.last_reason
-        if not reason and now - self._halted[0] < 3.0:  # the usual time that a round takes
-            return f"agreeing on a new start: {self._halted[1]}"
-        return reason or self.agreement.explain(now)
+    def _must_search(self, now: float) -> bool:
+        """Whether any neighbour is outside the epoch, unseen or unheard."""
+        controller = self.controller
+        return (
+            controller is None
+            or controller.is_searching
+            or len(controller.epoch.neighbours) < len(self._subsystems.tracker.neighbours)
+            or any(self.peers.is_overdue(name, now) for name in controller.epoch.neighbours)
+        )
 
-    def _is_hindered(self, now: float) -> bool:
+    def _find_neighbours(self, now: float) -> None:
+        scans, epoch = self._subsystems.scans, self.controller.epoch if self.controller else None
+        if not scans.is_fresh(now):
+            return
+        settled_in = self.agreement.shape if epoch and epoch.is_resting else None
+        self._search.search(now, epoch.neighbours if epoch else (), settled_in)
+        self.edges.confirm(now, self.agreement.round.number)
+        if scans.unreadable:
+            self._subsystems.log.mention(now, "unreadable", f"cannot read the scans: {scans.unreadable}")
+
+    def _check_neighbours(self, controller: EpochController, now: float) -> None:
+        controller.check_neighbours(now)
+        for name in controller.epoch.neighbours:
+            if complaint := self.peers.complaint(name, now):
+                controller.trouble = ("neighbour", f"lost {name}: {complaint}")
+
+    def _schedule_sensor(self, controller: EpochController, now: float, searching: bool) -> None:
+        """The sensor may rest until the next sample, unless a search or the collision guard needs it."""
+        travelling = controller.is_steered(now) or self.progress(now) < self.formations.route.duration
+        at_rest = controller.is_parked and controller.epoch.is_resting and not travelling
+        needed = searching or (self._subsystems.guard.enabled and not at_rest)
+        self._subsystems.power.need_by(now if needed else controller.epoch.due, now)
+
+    def _work_on_round(self, now: float, fault: str) -> None:
+        """Enter the present round when fit to, and call a new one for an edge or a change of shape."""
+        unready = bool(fault) or self._orders.mode is not Mode.RUN or self._is_held_up(now)
+        if reason := self.agreement.work(now, unready):
+            self._call_round(now, "edge", reason)
+        running = self.controller is not None
+        if shape := self.formations.due(self.agreement.shape, self.progress(now), running):
+            self._call_round(now, "shape", f"changing to the formation `{shape}`", shape)
+
+    def _is_held_up(self, now: float) -> bool:
         if self.controller is not None:
             return False
         time, steering = self.steering
-        wanted = self.shapes.route.velocity(self.progress(now)) + steering * (now - time < STEER_TIMEOUT)
+        wanted = self.formations.route.velocity(self.progress(now)) + steering * (now - time < STEER_TIMEOUT)
         return bool(self._deadlock.reason(wanted, now))
 
-    def _call(self, now: float, kind: str, reason: str, shape: str | None = None) -> None:
+    def _call_round(self, now: float, kind: str, reason: str, shape: str | None = None) -> None:
         progress = self.progress(now)
         self._end_epoch(now, reason)
         self.agreement.call(now, progress, shape)
@@ -210,11 +240,11 @@ class Supervisor:
             return
         if design is None:
             subsystems.health.fatal = (
-                "its design for this start is not the fleet's: run the same release everywhere"
+                "its design for this epoch is not the fleet's: run the same release everywhere"
             )
-            self._call(now, "mismatch", subsystems.health.fatal)
+            self._call_round(now, "mismatch", subsystems.health.fatal)
             return
-        self.survey.align(now, agreement.team.neighbours(self._name))
+        self._heading.align(self.edges.view(now), agreement.team.neighbours(self._name))
         epoch = Epoch(
             self._mission,
             self._name,

@@ -7,7 +7,7 @@ import numpy as np
 from ..mission.model import HOME, Mission
 from ..mission.route import Route
 from ..robot.actions import Action, Note, Sampled, Started
-from ..robot.status import STATES
+from ..robot.states import STATES
 from .outcome import Outcome, SampleEvent, formation_error, settling_time
 
 HOLD_TIME = 3.0

@@ -46,7 +46,7 @@ def look(mission, angles, ranges, predictions):
     subsystems.scans.take(Frame(0, 1.0, lambda: message), 1.0, 0.0)
     for name, at in predictions.items():
         subsystems.tracker.tracks[name] = Track(Blob(here + at, 0.02, 0.0), mission.platform)
-    subsystems.tracker.look(1.0, "sample", ())
+    subsystems.tracker.update(1.0, "sample", ())
     return {
         name: subsystems.tracker.blobs[place].position - here
         for name, place in subsystems.tracker.claimed.items()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import exp
 from typing import Any
 
-from ...robot.status import STATES
+from ...robot.states import STATES
 from ..run import Analysis, Run
 from ..verdict import length
 from .markup import Html, table, tag

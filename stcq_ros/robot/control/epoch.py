@@ -1,4 +1,4 @@
-"""One epoch of a mission: the protocol running from one agreed start until the next round is called."""
+"""One epoch of a mission: the protocol running from an agreed instant until the next round is called."""
 
 from collections.abc import Callable
 from math import inf
@@ -70,7 +70,7 @@ class Epoch:
         return all(abs(motion.velocity) < _CALM for motion in (self._own, *self._motions.values()))
 
     def record(self, now: float) -> Started:
-        """This start, for the record."""
+        """This epoch, for the record."""
         design = self.design
         return Started(
             self.epoch_id,
@@ -111,7 +111,7 @@ class Epoch:
         return lambda time: motion.at(time) + self._common(time)
 
     def keep_time(self, clock: float, now: float) -> bool:
-        """Catch up with a neighbour that was at `clock` seconds since the start. False if it is far ahead.
+        """Catch up with a neighbour that was at `clock` seconds of the epoch. False if it is far ahead.
 
         A message is never early, so the fleet's time is the latest that anyone has heard of. That needs no
         agreement between the robots' own clocks, and follows their drift.

@@ -1,4 +1,4 @@
-"""Flies one epoch: samples when it is due, tracks the reference point, and notices when assumptions break."""
+"""Runs one epoch: samples when it is due, tracks the reference point, and notices when assumptions break."""
 
 from math import exp, inf
 
@@ -24,7 +24,7 @@ class EpochController:
     """`trouble` is set, to a kind and a reason, once the epoch must end."""
 
     def __init__(self, mission: Mission, epoch: Epoch, peak_speed: float, subsystems: Subsystems) -> None:
-        """`peak_speed` is the largest input that any robot starts this epoch with."""
+        """`peak_speed` is the largest input that any robot begins this epoch with."""
         self.epoch = epoch
         self._platform = mission.platform
         self._peak_speed = peak_speed
@@ -43,7 +43,7 @@ class EpochController:
 
     @property
     def is_searching(self) -> bool:
-        """Whether a neighbour was missed, so that frames are read until it is found."""
+        """Whether a neighbour was missed, so that scans are read until it is found."""
         return any(self._tracker.tracks[name].missing_since < inf for name in self.epoch.neighbours)
 
     @property
@@ -61,7 +61,7 @@ class EpochController:
         if now - epoch.due > self._platform.delay + _LATE:
             self.doubt(f"a sample was taken {now - epoch.due:.2f} s late")
         if tracker.has_news:
-            tracker.look(now, "sample", set(tracker.neighbours).difference(epoch.neighbours))
+            tracker.update(now, "sample", set(tracker.neighbours).difference(epoch.neighbours))
         # At rest both ends of an edge measure body to body, so that their errors cancel and nobody walks.
         centre = self._odometry.centre
         here = epoch.reference(now)
@@ -152,7 +152,7 @@ class EpochController:
                     f"the base is {abs(error):.2f} m from where it was commanded to be",
                 )
         if self._guard.is_blind:
-            self.trouble = ("blind", "the sensor's frames are empty")
+            self.trouble = ("blind", "the sensor's scans are empty")
         return STAND if self.trouble else self._command
 
     def check_neighbours(self, now: float) -> None:
@@ -171,7 +171,7 @@ class EpochController:
         if self.certified:
             self.certified = False
             self._log.say(
-                "warning", "uncertified", f"the certificate does not apply until the next start: {reason}"
+                "warning", "uncertified", f"the certificate does not apply until the next epoch: {reason}"
             )
 
     def _expire_steering(self, now: float) -> None:

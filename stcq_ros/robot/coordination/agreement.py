@@ -1,4 +1,4 @@
-"""One robot's part in the rounds that `rounds.py` describes."""
+"""One robot's part in the rounds that `membership.py` describes."""
 
 import zlib
 from dataclasses import replace
@@ -8,7 +8,7 @@ from ...design.result import Design
 from ...mission.designer import fingerprint
 from ...mission.model import Mission
 from ..formats.radio import Beacon, Decision, Round, Tally
-from ..tracking.edge_validation import Survey
+from ..tracking.edge_validation import EdgeValidator
 from .membership import Membership, Team
 from .peers import Peers
 
@@ -20,13 +20,13 @@ class Agreement:
     """The round that the robot is in, its tally, and its decision once there is one."""
 
     def __init__(
-        self, mission: Mission, design: Design, name: str, boot: int, peers: Peers, survey: Survey
+        self, mission: Mission, design: Design, name: str, boot: int, peers: Peers, edges: EdgeValidator
     ) -> None:
         self._mission = mission
         self._name = name
         self._boot = boot
         self._peers = peers
-        self._survey = survey
+        self._edges = edges
         self._neighbours = mission.neighbours[name]
         self.membership = Membership(mission, design, name)
         self._lead = 0.4 + min(len(mission.names), 20) * mission.platform.delay / 2.0
@@ -39,15 +39,15 @@ class Agreement:
         self.decision: Decision | None = None
         self.team = Team((), ())
         self.design: Design | None = None
-        self.start = inf  # of the decision, on the robot's clock
+        self.start = inf  # when the decided epoch begins, on the robot's clock
         self.entered = False
         self._kept: list[str] = []
         self._judged: Tally | None = None
         self._objection = ""
         self._began = self._waiting_since = self._decided = now
         if round_.moved:
-            self._survey.leave_start(self._ever_entered)
-        self._survey.restart(now)
+            self._edges.leave_start(self._ever_entered)
+        self._edges.restart(now)
         self._peers.speak_by(now)
 
     @property
@@ -81,7 +81,7 @@ class Agreement:
             self._peers.speak_often()  # it is behind
             return ""
         if self.decision:
-            return "" if beacon.decision == self.decision else "a neighbour follows a different start"
+            return "" if beacon.decision == self.decision else "a neighbour is in a different epoch"
         if not self.entered and beacon.tally.ready & self.membership.mask([self._name]):
             self.decision = beacon.decision  # only so that the next round knows whether the fleet has moved
             return "this agent has restarted"
@@ -92,25 +92,23 @@ class Agreement:
             self._peers.speak_by(now)
         return ""
 
-    def work(self, now: float, hindered: bool) -> str:
+    def work(self, now: float, unready: bool) -> str:
         """Enter the tally when possible, and watch over what was entered. Return a reason for a new round."""
         if self.decision is None and now - self._began < 8.0:
             self._peers.speak_often()
-        if hindered:
+        if unready:
             self._waiting_since = now
         if not self.entered and self.decision is None:
-            if not hindered:
+            if not unready:
                 self._enter(now)
             return ""
-        confirmed = self._survey.confirmed(now)
+        confirmed = self._edges.confirmed(now)
         used = self.team.neighbours(self._name) if self.decision else self._kept
         for name in self._neighbours:
             if name not in used and name in confirmed:
                 if now - self._decided > (_RETRY if name in self.team.members else 1.0):
                     return f"the edge to {name} can be used again"
-            elif (
-                name in used and self.decision is None and self._survey.unconfirmed_for(name, now) > PATIENCE
-            ):
+            elif name in used and self.decision is None and self._edges.unconfirmed_for(name, now) > PATIENCE:
                 return f"lost {name}: {self._complaint(name, now)}"
         return ""
 
@@ -135,11 +133,11 @@ class Agreement:
 
     def explain(self, now: float) -> str:
         """Whom or what the robot is waiting for."""
-        confirmed = self._survey.confirmed(now)
-        edges = [
+        confirmed = self._edges.confirmed(now)
+        unconfirmed = [
             f"{name} ({self._complaint(name, now)})" for name in self._neighbours if name not in confirmed
         ]
-        waiting = f"waiting for {', '.join(edges)}" if edges else ""
+        waiting = f"waiting for {', '.join(unconfirmed)}" if unconfirmed else ""
         if self.decision is not None and not self.is_member:
             return "; ".join(filter(None, ("the others go on without this robot", waiting)))
         return "; ".join(filter(None, (self._objection, waiting)))
@@ -148,13 +146,13 @@ class Agreement:
         if self._began == -inf:
             self._began = self._waiting_since = now
         if not self.round.moved and any(self._peers.complaint(name, now) for name in self._neighbours):
-            self._waiting_since = now  # the first start waits for everyone
+            self._waiting_since = now  # the first epoch waits for everyone
             return
-        kept = [name for name in self._survey.confirmed(now) if not self._peers.complaint(name, now)]
+        kept = [name for name in self._edges.confirmed(now) if not self._peers.complaint(name, now)]
         if not kept or (len(kept) < len(self._neighbours) and now - self._waiting_since < PATIENCE):
             return  # a robot with no good edge stays out, and its neighbours cut it off
         unusable = [name for name in self._neighbours if name not in kept]
-        self.tally |= self.membership.entry(unusable, self._survey.errors(now, self.shape, kept))
+        self.tally |= self.membership.entry(unusable, self._edges.errors(now, self.shape, kept))
         self.entered = self._ever_entered = True
         self._kept, self._decided = kept, now
         self._peers.speak_by(now)
@@ -163,7 +161,7 @@ class Agreement:
         self.decision, self.tally, self.start, self._decided = decision, tally, start, now
         self.team = self.membership.team(tally)
         self._objection = ""
-        self._survey.leave_start(self._ever_entered)
+        self._edges.leave_start(self._ever_entered)
         self._peers.speak_by(now)
         if self.is_member and self.team.neighbours(self._name):
             design = self.membership.design(self.round, tally, self.team)
@@ -171,4 +169,4 @@ class Agreement:
                 self.design = design
 
     def _complaint(self, neighbour: str, now: float) -> str:
-        return self._peers.complaint(neighbour, now) or self._survey.complaint(neighbour, now)
+        return self._peers.complaint(neighbour, now) or self._edges.complaint(neighbour, now)

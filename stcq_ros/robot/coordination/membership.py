@@ -1,4 +1,4 @@
-"""How the fleet agrees on a start, through neighbours alone.
+"""How the fleet agrees on the next epoch, through neighbours alone.
 
 Any robot may call a new round, and whoever hears of it stands still. A robot then adds itself to the round's
 tally once, with the edges that it cannot use and the errors that it measures. When all robots that can be
@@ -21,7 +21,7 @@ Edge = tuple[str, str]
 
 @dataclass(frozen=True, slots=True)
 class Team:
-    """The robots and edges that take part in a start."""
+    """The robots and edges that take part in an epoch."""
 
     members: tuple[str, ...]
     edges: tuple[Edge, ...]
@@ -83,14 +83,14 @@ class Membership:
         return Team(members, edges)
 
     def objection(self, round_: Round, team: Team) -> str:
-        """Why this team must not start without the others; empty if it may."""
+        """Why this team must not run without the others; empty if it may."""
         members = set(team.members)
         absent = [robot for robot in self._mission.names if robot not in members]
         if not absent:
             return ""
         names = ", ".join(absent)
         if not round_.moved:
-            return f"the first start needs every robot, and no usable edge leads to {names}"
+            return f"the first epoch needs every robot, and no usable edge leads to {names}"
         # A robot that no member borders on may be alive and cut off, and a minority may be the part cut off.
         if 2 * len(members) <= len(self.numbers) or any(
             members.isdisjoint(self._mission.neighbours[robot]) for robot in absent
@@ -99,7 +99,7 @@ class Membership:
         return ""
 
     def design(self, round_: Round, tally: Tally, team: Team) -> Design | None:
-        """The design for a start: the mission's own while its assumptions hold, else one for what was measured."""
+        """The design for an epoch: the mission's own while its assumptions hold, else one for what was measured."""
         whole = len(team.edges) == len(self._mission.edges)
         in_range = SCALE ** (tally.spread - 1) <= 2.0 * self._design.initial_bound
         if whole and in_range and not round_.moved and self.shapes[round_.shape] == HOME:

@@ -43,10 +43,10 @@ class Mode(IntEnum):
 
 @dataclass(frozen=True, slots=True, order=True)
 class Round:
-    """One attempt of the fleet to agree on a start. A robot always joins the largest that it hears of."""
+    """One attempt of the fleet to agree on an epoch. A robot always joins the largest that it hears of."""
 
     number: int = 0
-    moved: bool = False  # the fleet has started before, so the mission's starts no longer hold
+    moved: bool = False  # the fleet has run before, so the mission's start positions no longer hold
     progress: int = 0  # milliseconds of the route done
     shape: int = 0  # position among the mission's formations
 
@@ -90,7 +90,7 @@ class Beacon:
     round: Round
     tally: Tally
     decision: Decision | None = None
-    clock: float = 0.0  # seconds since the decision's start
+    clock: float = 0.0  # seconds since the decided epoch began
     latest: IndexMessage | None = None
     view: Mapping[int, complex] = field(default_factory=dict)  # where it sees its neighbours, by number
 

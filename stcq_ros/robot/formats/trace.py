@@ -16,7 +16,7 @@ from ... import __version__
 from ...design.result import Design
 from ...mission.model import Mission
 from .. import actions, events
-from ..status import STATES
+from ..states import STATES
 
 BAG_FORMAT = 1
 CHUNK_PERIOD = 0.5  # s between two messages of the trace
@@ -25,7 +25,7 @@ _RECAP_EVERY = 10  # chunks
 
 _ACTIONS = {kind.__name__: kind for kind in get_args(actions.Action)}
 _EVENTS = {kind.__name__: kind for kind in get_args(events.Event)}
-# A frame's content is in the bag already: its part and stamp say which one it was.
+# A scan's content is in the bag already: its part and stamp say which one it was.
 _FIELDS = {
     kind: tuple(field.name for field in fields(kind) if field.name != "message")
     for kind in (*_ACTIONS.values(), *_EVENTS.values())
@@ -44,7 +44,7 @@ class TraceBuffer:
         self._chunks = 0  # since rows were last dropped
 
     def add_frame(self, part: int, stamp: float, data: bytes) -> None:
-        """Carry a copy of a serialized frame in the next chunk."""
+        """Carry a copy of a serialized sensor message in the next chunk."""
         self._frames.append((part, stamp, data))
 
     def take(self) -> str:

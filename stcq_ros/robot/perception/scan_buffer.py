@@ -1,4 +1,4 @@
-"""The latest sensor frames, read only when somebody asks, and placed in the local frame."""
+"""The latest scan, read only when somebody asks, and placed in the local frame."""
 
 import zlib
 from cmath import rect
@@ -25,7 +25,7 @@ _MAX_TURN_RATE = 0.6  # rad/s: beyond this a small error in the stamp could swap
 
 
 class ScanBuffer:
-    """Holds one frame for each of the sensor's topics."""
+    """Holds one message for each of the sensor's topics."""
 
     def __init__(self, platform: Platform, parts: int, odometry: DeadReckoning, out: list[Action]) -> None:
         self._platform = platform
@@ -34,7 +34,7 @@ class ScanBuffer:
         self._out = out
         self._mount = complex(*platform.sensor.mount[:2])
         self._clocks = [TimeSync() for _ in range(parts)]
-        self._frames: list[Frame | None] = [None] * parts
+        self._messages: list[Frame | None] = [None] * parts
         self._returns: list[Returns | None] = [None] * parts
         self._merged: Returns | None = None
         self._times = [-inf] * parts
@@ -42,33 +42,33 @@ class ScanBuffer:
         self._uncounted = 0
         self._checksum = 0
         self._patience = max(0.7, 2.5 / self._sensor.rate)
-        self.serial = 0  # whole frames so far; a ring's frame is one message from each of its units
+        self.serial = 0  # whole scans so far; a ring's scan is one message from each of its units
         self.heard = -inf  # when the least recent topic last spoke; with `poses`, the most recent
-        self.unreadable = ""  # what was wrong with the last frame that was read, if anything
+        self.unreadable = ""  # what was wrong with the last scan that was read, if anything
         self.counts = {"sample": 0, "search": 0, "guard": 0}
 
     def take(self, frame: Frame, now: float, shift: float) -> None:
-        """Keep a frame. `now` is on the driver's kind of clock, and `now + shift` on the robot's."""
+        """Keep a message. `now` is on the driver's kind of clock, and `now + shift` on the robot's."""
         part = frame.part
         time = self._clocks[part].place(frame.stamp, now) + shift
         if time <= self._times[part]:
             return  # repeated or overtaken
-        self._frames[part], self._returns[part], self._merged = frame, None, None
+        self._messages[part], self._returns[part], self._merged = frame, None, None
         self._times[part] = time
         # A sweep that is stamped at its beginning is a period old when it arrives.
         self._arrivals[part] = min(now + shift, time + 1.0 / self._sensor.rate)
         identified = self._sensor.kind == "poses"
         self.heard = max(self._arrivals) if identified else min(self._arrivals)
         self._uncounted += 1
-        if identified or self._uncounted >= len(self._frames):
+        if identified or self._uncounted >= len(self._messages):
             self.serial, self._uncounted = self.serial + 1, 0
 
     def is_fresh(self, now: float) -> bool:
-        """Whether the frames are recent enough to act on."""
+        """Whether the scan is recent enough to act on."""
         return now - self.heard <= self._patience
 
     def is_steady(self) -> bool:
-        """Whether the robot turned slowly enough during the last frame for its bearings to be trusted."""
+        """Whether the robot turned slowly enough during the last scan for its bearings to be trusted."""
         return self._turn_rate() <= _MAX_TURN_RATE
 
     def blobs(self, purpose: Purpose) -> list[Blob]:
@@ -121,7 +121,7 @@ class ScanBuffer:
     def _read(self, purpose: Purpose) -> Returns:
         if self._merged is None:
             self.unreadable = ""
-            for part, frame in enumerate(self._frames):
+            for part, frame in enumerate(self._messages):
                 if frame is not None and self._returns[part] is None:
                     self._returns[part] = self._unpack(frame, part)
             parts = [(self._times[part], r) for part, r in enumerate(self._returns) if r is not None]

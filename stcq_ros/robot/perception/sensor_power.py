@@ -10,7 +10,7 @@ _WORTHWHILE = 0.5  # s: a shorter rest is not worth the switching
 
 
 class PowerSwitch:
-    """Wakes the sensor early enough that it has a frame when one is needed."""
+    """Wakes the sensor early enough that it has a scan when one is needed."""
 
     def __init__(self, sensor: Sensor, out: list[Action]) -> None:
         self._switchable = sensor.standby != "none"
@@ -20,7 +20,7 @@ class PowerSwitch:
         self._woken = -inf
 
     def need_by(self, time: float, now: float) -> None:
-        """Say when a frame is next needed."""
+        """Say when a scan is next needed."""
         rest = time - now - self._notice
         on = rest <= (_WORTHWHILE if self._on else 0.0) or not self._switchable
         if on != self._on:
@@ -29,7 +29,7 @@ class PowerSwitch:
 
     @property
     def waking_time(self) -> float:
-        """How long a sensor that may be resting needs until it has a frame."""
+        """How long a sensor that may be resting needs until it has a scan."""
         return self._notice if self._switchable else 0.0
 
     def excuses_silence(self, now: float) -> bool:

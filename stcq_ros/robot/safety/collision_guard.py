@@ -29,16 +29,16 @@ class CollisionGuard:
         self._reach = self._contact + self._clearance + base.max_speed * (self._horizon + reaction)
         self._serial = -1
         self._points: Points | None = None
-        self._blank_frames = 0
+        self._blank_scans = 0
 
     @property
     def is_blind(self) -> bool:
-        """Whether the last frames that it read were empty. In a fleet, something is always in sight."""
-        return self._blank_frames >= 2
+        """Whether the last scans that it read were empty. In a fleet, something is always in sight."""
+        return self._blank_scans >= 2
 
     def reset(self) -> None:
-        """Forget the empty frames: the neighbours have been seen since."""
-        self._blank_frames = 0
+        """Forget the empty scans: the neighbours have been seen since."""
+        self._blank_scans = 0
 
     def share(self, velocity: complex, now: float, clearance: float = 1.0) -> float:
         """The share of a velocity that is safe, if only the share `clearance` of the clearance is kept."""
@@ -69,7 +69,7 @@ class CollisionGuard:
         if self._serial != self._scans.serial:
             self._serial = self._scans.serial
             self._points = self._scans.obstacles(self._reach, now)
-            self._blank_frames = self._blank_frames + 1 if self._points is None else 0
+            self._blank_scans = self._blank_scans + 1 if self._points is None else 0
         if self._points is None or not len(self._points):
             return None
         towards = self._points - self._odometry.centre

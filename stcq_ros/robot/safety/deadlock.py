@@ -4,7 +4,7 @@ from math import inf
 
 from .collision_guard import CollisionGuard
 
-_ATTEMPTS = 4  # starts in a row that end blocked in one place make a deadlock
+_ATTEMPTS = 4  # epochs in a row that end blocked in one place make a deadlock
 _PAUSE = 10.0  # s before the fleet tries again
 
 

@@ -36,7 +36,7 @@ class Health:
         if now - self._odometry.time > _ODOMETRY_PATIENCE:
             return f"no fresh odometry on `{self._odometry_topic}`"
         if not self._scans.is_fresh(now) and not self._power.excuses_silence(now):
-            return f"no fresh frame on {self._sensor_topic}"
+            return f"no fresh scan on {self._sensor_topic}"
         if self._heartbeat is not None and now - self.last_heartbeat > self._heartbeat:
             return "no heartbeat from the operator on `/fleet/heartbeat`"
         return ""

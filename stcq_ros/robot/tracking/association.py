@@ -1,4 +1,4 @@
-"""Which blob is which robot, when only the pattern that they stand in is known."""
+"""Which blob is which neighbour: by its track, or by the pattern that the robots stand in."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,8 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..perception.blob_detection import Blob
+from .track import Track
+
 Points = NDArray[np.complex128]
 
+_MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
 _RIVAL = 0.4  # another reading of the scene counts if it costs less than this many missing robots more
 
 
@@ -17,6 +21,20 @@ class Match:
 
     blobs: Mapping[str, int]
     found: float
+
+
+def match_tracks(tracks: Mapping[str, Track], blobs: Sequence[Blob]) -> dict[str, int]:
+    """For each track, the number of the blob inside its gate, if no other blob or track is nearly as close."""
+    matches = {}
+    for name, track in tracks.items() if blobs else ():
+        ranked = sorted((abs(blob.position - track.at(blob.time)), place) for place, blob in enumerate(blobs))
+        distance, place = ranked[0]
+        blob = blobs[place]
+        rivals = [abs(blob.position - other.at(blob.time)) for other in tracks.values() if other is not track]
+        rivals += [next_nearest for next_nearest, _ in ranked[1:2]]
+        if distance <= track.gate(blob) and all(rival > distance + _MARGIN for rival in rivals):
+            matches[name] = place
+    return matches
 
 
 def match_shifted(

@@ -1,6 +1,6 @@
 """Finds neighbours that have no track, or have left it.
 
-All of this only proposes. An edge is used once both of its robots see each other alike (`Tracker.agrees`).
+All of this only proposes. An edge is used once its two robots' measurements agree: see `edge_validation.py`.
 """
 
 from cmath import phase
@@ -21,7 +21,7 @@ _PATTERN_SIZE = 16
 
 
 class Reacquisition:
-    """The ways to find a neighbour, each applied to the blobs of the tracker's last look."""
+    """The ways to find a neighbour, each applied to the blobs of the tracker's last update."""
 
     def __init__(self, mission: Mission, name: str, tracker: Tracker, odometry: DeadReckoning) -> None:
         self._platform = platform = mission.platform
@@ -38,7 +38,7 @@ class Reacquisition:
         self._turns: list[complex] = []
 
     def by_starts(self, trusted: Collection[str]) -> None:
-        """Before the first start, the robots stand about where the mission says."""
+        """Before the first epoch, the robots stand about where the mission says."""
         if self._identified:
             return
         tracker = self._tracker

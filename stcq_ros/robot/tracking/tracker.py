@@ -8,10 +8,10 @@ from ...mission.model import Mission
 from ..perception.blob_detection import Blob
 from ..perception.odometry import DeadReckoning
 from ..perception.scan_buffer import Purpose, ScanBuffer
+from .association import match_tracks
 from .track import Track
 
 _RECENT = 1.0  # s: a sighting older than this is not passed on
-_MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
 
 
 class Tracker:
@@ -23,18 +23,18 @@ class Tracker:
         self._scans = scans
         self._odometry = odometry
         self.tracks: dict[str, Track] = {}
-        self.blobs: list[Blob] = []  # of the last look
+        self.blobs: list[Blob] = []  # of the last update
         self.claimed: dict[str, int] = {}  # which of them is whose
         self._serial = 0
         self._odometer = (0.0, 0.0)
 
     @property
     def has_news(self) -> bool:
-        """Whether there is a frame that has not been looked at, and is worth it."""
+        """Whether there is a scan that has not been read, and is worth it."""
         return self._scans.serial != self._serial and self._scans.is_steady()
 
-    def look(self, now: float, purpose: Purpose, unpredictable: Collection[str]) -> None:
-        """Correct the tracks from the latest frame. `unpredictable` neighbours may move without telling."""
+    def update(self, now: float, purpose: Purpose, unpredictable: Collection[str]) -> None:
+        """Correct the tracks from the latest scan. `unpredictable` neighbours may move without telling."""
         self._serial = self._scans.serial
         odometry = self._odometry
         driven, turned = odometry.distance - self._odometer[0], odometry.turned - self._odometer[1]
@@ -50,8 +50,7 @@ class Tracker:
             self.claimed = {self.neighbours[part]: place for place, part in enumerate(reported)}
         else:
             self.blobs = self._scans.blobs(purpose)
-            gated = {name: self._gated(name) for name in self.tracks}
-            self.claimed = {name: place for name, place in gated.items() if place is not None}
+            self.claimed = match_tracks(self.tracks, self.blobs)
         for name, track in self.tracks.items():
             if name not in self.claimed:
                 track.missing_since = min(track.missing_since, now)
@@ -62,7 +61,7 @@ class Tracker:
                 self.tracks[name] = Track(self.blobs[place], self._platform)
 
     def assign(self, name: str, place: int) -> None:
-        """Declare that blob number `place` of the last look is `name`, whatever the tracks said."""
+        """Declare that blob number `place` of the last update is `name`, whatever the tracks said."""
         if self.claimed.get(name) == place:
             return
         for other in [other for other, claimed in self.claimed.items() if claimed == place]:
@@ -83,7 +82,7 @@ class Tracker:
     def view(self, now: float, since: float = -inf, followed: Collection[str] = ()) -> dict[str, complex]:
         """Where the neighbours are that have been seen more than once, lately and after `since`.
 
-        For those that are `followed` by their indices, the last look will do.
+        For those that are `followed` by their indices, the last update will do.
         """
         centre = self._odometry.centre
         return {
@@ -111,20 +110,3 @@ class Tracker:
         self.blobs = [
             Blob(centre + (b.position - centre) * rotation, b.deviation, b.time) for b in self.blobs
         ]
-
-    def _gated(self, name: str) -> int | None:
-        track = self.tracks[name]
-        ranked = sorted(
-            (abs(blob.position - track.at(blob.time)), place) for place, blob in enumerate(self.blobs)
-        )
-        if not ranked:
-            return None
-        distance, place = ranked[0]
-        blob = self.blobs[place]
-        rivals = [
-            abs(blob.position - other.at(blob.time)) for other in self.tracks.values() if other is not track
-        ]
-        rivals += [next_nearest for next_nearest, _ in ranked[1:2]]
-        return (
-            place if distance <= track.gate(blob) and min(rivals, default=inf) > distance + _MARGIN else None
-        )

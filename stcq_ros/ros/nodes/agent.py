@@ -152,7 +152,7 @@ class AgentNode(LeanNode):
             status = self.robot.status()
             if status.state != "running":
                 self._base_found = False  # its driver may have been replaced
-                if not self.robot.has_frames:
+                if not self.robot.has_scans:
                     self._feed.insist()
         if self._trace.is_missed and self.robot.is_untouched:
             self._boot()  # nothing has happened yet, so a new trace from here on is a whole one

@@ -48,7 +48,7 @@ def test_a_sensor_forms_the_fleet_sleeps_between_samples_and_is_left_on(tmp_path
             fleet.until(lambda: not is_asleep())
             fleet.until(lambda: indices)
         assert fleet.until(fleet.is_formed)
-        assert "halting the fleet: no fresh frame" not in fleet.log("a_agent")
+        assert "halting the fleet: no fresh scan" not in fleet.log("a_agent")
 
         fleet.until(is_asleep)
         fleet.group.end(["a_agent"])
@@ -108,7 +108,7 @@ def test_a_dead_sensor_stops_the_fleet_until_it_is_back(tmp_path):
         fleet.start()
         fleet.until(lambda: fleet.is_driven("a"))
         fleet.node.drivers["a"].sensor_ready = inf
-        fleet.until(lambda: "no fresh frame on `scan`" in fleet.says("a") and "holding" in fleet.says("b"))
+        fleet.until(lambda: "no fresh scan on `scan`" in fleet.says("a") and "holding" in fleet.says("b"))
         fleet.until(lambda: not fleet.is_driven("a") and not fleet.is_driven("b"))
         fleet.node.drivers["a"].sensor_ready = 0.0
         fleet.until(lambda: fleet.all_say("running") and fleet.is_driven("a"))
