@@ -1,20 +1,27 @@
-"""The manual's commands, examples and links work."""
+"""The manual's commands, examples and links work, and its figures are those that the commands print."""
 
+import functools
+import io
+import json
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stdout
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 from stcq_ros.cli.main import COMMANDS, main, parse
-from stcq_ros.ros.runtime.availability import has_ros
+from stcq_ros.design.rounding import up
+from stcq_ros.protocol.quantizer import index_count
 from support.live import LIVE, LiveFleet, write_mission
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
 
 
 def commands(page):
@@ -28,6 +35,42 @@ def live(test):
     for mark in LIVE:
         test = mark(test)
     return test
+
+
+def printed(*words):
+    """What `stcq` prints for these arguments, with which it must succeed."""
+    with redirect_stdout(io.StringIO()) as output:
+        assert main(list(words)) == 0, words
+    return output.getvalue()
+
+
+@functools.cache
+def designed(name):
+    return json.loads(printed("design", str(ROOT / f"config/{name}.yaml"), "--json"))
+
+
+def prose(page):
+    return " ".join(page.read_text("utf-8").split())
+
+
+def row(page, label):
+    """The other cells of the one table row whose first cell begins with `label`."""
+    lines = (ROOT / f"docs/{page}.md").read_text("utf-8").splitlines()
+    (line,) = [line for line in lines if line.startswith(f"| {label}")]
+    return line.split("|")[2:-1]
+
+
+def assert_rounded(text, values):
+    """The numbers in `text` are `values`, each rounded to the digits that it is written with."""
+    figures = re.findall(r"-?\d+(?:\.\d+)?(?:e-?\d+)?", text.replace("\N{MINUS SIGN}", "-"))
+    for figure, value in zip(map(Decimal, figures), values, strict=True):
+        assert Decimal(value).quantize(figure) == figure, text
+
+
+@pytest.fixture
+def tutorial_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    monkeypatch.chdir(tmp_path)
 
 
 def run_example(name):
@@ -66,19 +109,73 @@ def test_the_reference_names_every_option(command, capsys):
     assert {option for option in options if option not in section} == set()
 
 
-@pytest.mark.xdist_group("live")
-def test_the_tutorial_runs_from_top_to_bottom(tmp_path):
-    shutil.copytree(ROOT / "config", tmp_path / "config")
-    steps = commands(ROOT / "docs/tutorial.md")
-    if not has_ros():
-        steps = steps[: [words[0] for words in steps].index("run")]
-    assert len(steps) >= 5
+def test_no_page_sends_the_reader_outside_the_checkout():
+    assert [page.name for page in PAGES if re.search(r"\.\./shared|/work/", page.read_text("utf-8"))] == []
+
+
+def test_the_tutorial_shows_what_its_commands_print(tutorial_folder):
+    steps = commands(TUTORIAL)
+    before_ros = steps[: [words[0] for words in steps].index("run")]
+    output = "".join(printed(*words) for words in before_ros).splitlines()
+    shown = "".join(re.findall(r"```text\n(.*?)```", TUTORIAL.read_text("utf-8"), re.DOTALL)).splitlines()
+    assert len(shown) >= 8
+    assert [line for line in shown if line not in output] == []
+
+
+@live
+def test_the_tutorial_runs_on_ros(tutorial_folder):
+    steps = [words for words in commands(TUTORIAL) if words[0] not in ("design", "simulate")]
+    assert [words[0] for words in steps] == ["init", "run", "analyze", "replay"]
     for words in steps:
         code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); from {main.__module__} import main; sys.exit(main())"
-        done = subprocess.run(
-            [sys.executable, "-c", code, *words], cwd=tmp_path, capture_output=True, timeout=300
-        )
+        done = subprocess.run([sys.executable, "-c", code, *words], capture_output=True, timeout=300)
         assert done.returncode == 0, (words, done.stdout, done.stderr)
+
+
+@pytest.mark.parametrize("name", ["hexagon", "burgers"])
+def test_the_certificate_page_gives_the_designs_figures(name):
+    design = designed(name)
+    noise = float(re.search(r"measured to within ([\d.]+) m", " ".join(design["assumptions"]))[1])
+    values = [noise, design["initial_range"], design["range_floor"], design["range_floor"] / noise]
+    values += [
+        design["decay"],
+        design["index_bits"],
+        up(design["guaranteed_error"]),
+        design["expected_error"],
+    ]
+    assert_rounded(" ".join(row("certificate", f"`config/{name}.yaml`")), values)
+
+
+def test_the_certificate_page_gives_the_gain_over_the_papers_proof(tmp_path):
+    (sentence,) = re.findall(r"it allows ω = (.*?)\. ", prose(ROOT / "docs/certificate.md"))
+    mission = (ROOT / "config/paper.yaml").read_text("utf-8").replace("seminorm", "edgewise")
+    (tmp_path / "ours.yaml").write_text(f"{mission}  decay: {sentence.split()[0]}\n", "utf-8")
+    designs = [json.loads(printed("design", str(tmp_path / "ours.yaml"), "--json")), designed("paper")]
+    assert_rounded(sentence, [design[key] for key in ("decay", "initial_range") for design in designs])
+
+
+def test_the_readme_gives_the_designs_errors():
+    (sentence,) = re.findall(r"It is about (.*?) for six Burgers", prose(PAGES[0]))
+    designs = [designed("hexagon"), designed("burgers")]
+    assert_rounded(sentence, [x for d in designs for x in (d["guaranteed_error"], 100 * d["expected_error"])])
+
+
+def test_the_theory_page_gives_the_figures_of_the_papers_example():
+    design = designed("paper")
+    run = json.loads(printed("simulate", str(ROOT / "config/paper.yaml"), "--events", "--json"))
+    first, later = run["events"][:6], run["events"][6:10]
+    rows = {
+        "λ₂, Γ∞": [design["lambda2"], design["gamma_inf"]],
+        "smallest odd R": [design["min_levels"]],
+        "indices and bits": [index_count(3, design["levels"]), design["index_bits"]],
+        "ω̃": [design["decay"]],
+        "τ̃min": [design["min_interval"]["r1"], design["min_interval"]["r2"]],
+        "indices at t = 0": [event["index"][0] for event in first],
+        "next samples": [x for e in later for x in (e["t"], int(e["robot"][1:]), e["index"][0])],
+        "samples in 16 s": [len(run["events"]), *run["samples"].values()],
+    }
+    for label, values in rows.items():
+        assert_rounded(row("theory", label)[-1], values)
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
