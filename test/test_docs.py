@@ -113,6 +113,17 @@ def test_no_page_sends_the_reader_outside_the_checkout():
     assert [page.name for page in PAGES if re.search(r"\.\./shared|/work/", page.read_text("utf-8"))] == []
 
 
+def test_troubleshooting_quotes_words_that_the_source_has():
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("stcq_ros/**/*.py"))
+    tables = (ROOT / "docs/troubleshooting.md").read_text("utf-8").split("## A robot stands still")[1]
+    cells = " ".join(re.findall(r"^\| (.*?) \|", tables, re.MULTILINE))
+    quotes = [quote for _, quote in re.findall(r"(`+)(.+?)\1", cells)]
+    # A message is put together at these places: around a name, a figure, a reason or a state.
+    parts = [part.strip() for quote in quotes for part in re.split(r"r2|…|[():]", quote)]
+    assert len(quotes) >= 25
+    assert [part for part in parts if part not in source] == []
+
+
 def test_the_tutorial_shows_what_its_commands_print(tutorial_folder):
     steps = commands(TUTORIAL)
     before_ros = steps[: [words[0] for words in steps].index("run")]
