@@ -7,8 +7,9 @@ from math import inf, isfinite
 from typing import Any
 
 from ..robot.actions import Note, Sampled, Started
+from ..robot.formats.radio import MalformedError
 from ..robot.formats.trace import decode_action
-from .trace_chunks import Chunk
+from .trace_chunks import Chunk, read_index
 
 _STEP = 30.0  # s: an agent has several events a second, so a longer silence is a step of its clock
 
@@ -36,7 +37,7 @@ class AgentLog:
         self.stamps: list[tuple[float, float]] = []  # pairs of the recorder's time and this one
         self.starts: list[tuple[float, Started]] = []
         self.samples: list[tuple[float, Sampled]] = []
-        self.notes: list[tuple[float, int | None, Note]] = []  # with the epoch_id that was the last to start
+        self.notes: list[tuple[float, int | None, Note]] = []  # with the last epoch to have begun
         self.arrivals: list[Arrival] = []
         self.frames = 0  # messages that the sensor delivered
         self.looks: Counter[str] = Counter()  # by purpose
@@ -45,7 +46,7 @@ class AgentLog:
         self._due: int | None = None
         self._shift = 0.0
         self._epoch_id: int | None = None
-        self._epoch_id_start = 0.0
+        self._epoch_start = 0.0
 
     @property
     def time_off(self) -> float:
@@ -73,10 +74,8 @@ class AgentLog:
             event = row[1]
             if event[0] == "Frame":
                 self.frames += 1
-            elif event[0] == "IndexHeard" and len(event[2]) > 4 and event[2][1] == self._epoch_id:
-                sampled = event[2][3] / 1e6
-                age = time - self._epoch_id_start - sampled
-                self.arrivals.append(Arrival(str(event[1]), event[2][1], sampled, age, time))
+            elif event[0] == "IndexHeard":
+                self._hear(time, str(event[1]), event[2])
             elif event[0] == "Shutdown":
                 self.shut_down = time
             if len(row) > 2:
@@ -85,6 +84,15 @@ class AgentLog:
                         self._act(time, item)
         self.log_offset = min(self.log_offset, chunk.logged - self.end)
         self.stamps.append((chunk.logged, self.end))
+
+    def _hear(self, time: float, sender: str, data: list[int]) -> None:
+        try:
+            message = read_index(data)
+        except MalformedError:
+            return  # the robot dropped it too
+        if message.epoch_id == self._epoch_id:
+            age = time - self._epoch_start - message.time
+            self.arrivals.append(Arrival(sender, message.epoch_id, message.time, age, time))
 
     def _recap(self, recap: list[list[Any]]) -> None:
         """Learn of a start whose own row was not recorded."""
@@ -105,13 +113,11 @@ class AgentLog:
             match action := checked(decode_action(item)):
                 case Started():
                     self.starts.append((time, action))
-                    self._epoch_id, self._epoch_id_start = action.epoch_id, time - action.clock
+                    self._epoch_id, self._epoch_start = action.epoch_id, time - action.clock
                 case Sampled():
                     self.samples.append((time, action))
                     if action.epoch_id == self._epoch_id:
-                        self._epoch_id_start = (
-                            time - action.time
-                        )  # it follows the fleet's time as clocks drift
+                        self._epoch_start = time - action.time  # follows the fleet's time as clocks drift
                 case Note():
                     self.notes.append((time, self._epoch_id, action))
 

@@ -10,7 +10,7 @@ from ..robot.formats import topics
 from ..robot.formats.radio import IndexMessage
 from .agent_log import AgentLog
 from .bag import Bag, Record, decode
-from .trace_chunks import MALFORMED, Chunk, Info, Sequencer, read_chunk, read_info, robots_with
+from .trace_chunks import MALFORMED, Chunk, Info, Sequencer, read_chunk, read_index, read_info, robots_with
 
 _WORLD_STATUS = "stcq: world"
 
@@ -21,9 +21,8 @@ class BagContents:
 
     infos: list[Info] = field(default_factory=list)
     logs: dict[tuple[str, int], AgentLog] = field(default_factory=dict)
-    indices: dict[str, dict[tuple[int, float], IndexMessage]] = field(
-        default_factory=dict
-    )  # by epoch_id and time
+    # Each robot's, by epoch and time.
+    indices: dict[str, dict[tuple[int, float], IndexMessage]] = field(default_factory=dict)
     truth: dict[str, "array[float]"] = field(default_factory=dict)  # log time, stamp, x, y, and so on
     contacts: int | None = None  # as the built-in world counted them
     warnings: list[str] = field(default_factory=list)
@@ -44,8 +43,7 @@ def read_contents(bag: Bag) -> BagContents:
                 unreadable[topics.of(chunk.robot, topics.TRACE)] += 1
 
     def take_index(robot: str, record: Record) -> None:
-        data = decode(record).data.tolist()
-        message = IndexMessage.unpack(data, min(max(len(data) - 4, 1), 2))
+        message = read_index(decode(record).data.tolist())
         found.indices[robot][message.epoch_id, message.time] = message
 
     def take_truth(robot: str, record: Record) -> None:

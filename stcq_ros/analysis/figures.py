@@ -10,9 +10,10 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
+from ..files import write_new
 from ..mission.model import Mission
 from ..sim.outcome import Array, Outcome
-from .outputs import check_new_file, write_new
+from .outputs import check_new_file
 
 FORMATS = (".png", ".svg", ".pdf")
 INK, FAINT = "#222222", "#8a8f98"
@@ -37,7 +38,7 @@ def save_paper_figures(outcome: Outcome, mission: Mission, path: Path) -> None:
     figure, axes = stacked(mission.axes + 1, 2.1)
     _draw_trajectories(axes[:-1], outcome)
     _draw_samples(axes[-1], outcome)
-    write_new(path, render(figure, path.suffix.lower()[1:]))
+    write_new(path, render(figure, path.suffix.lower()[1:]), parents=True)
 
 
 def trajectories_figure(outcome: Outcome) -> Figure:

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from ..errors import InputError
+from ..files import exists_error
 from .bag.metadata import METADATA_NAME
 
 
@@ -15,9 +16,7 @@ def check_new_file(path: Path, suffixes: Sequence[str]) -> None:
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
     if os.path.lexists(path):
-        raise InputError(
-            f"{path}: already exists, and is never overwritten. Remove it, or choose another name."
-        )
+        raise exists_error(path)
     _check_place(path)
 
 
@@ -30,16 +29,6 @@ def check_new_folder(path: Path) -> None:
     if taken:
         raise InputError(f"{path}: is not empty, and nothing is overwritten. Name a new folder.")
     _check_place(path / "file")
-
-
-def write_new(path: Path, content: bytes) -> None:
-    """Create a file, and the folders above it."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from error
 
 
 def free_report_path(name: str) -> Path:

@@ -1,7 +1,7 @@
 """Reads `stcq/info` and `stcq/trace` from a bag, and puts the trace's chunks in order."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..mission.load import parse_mission
 from ..mission.model import Mission
 from ..robot.formats import topics
+from ..robot.formats.radio import IndexMessage, MalformedError
 from ..robot.formats.trace import BAG_FORMAT
 from .bag import DecodeError, Record, decode
 
@@ -60,6 +61,14 @@ def read_info(robot: str, record: Record) -> Info:
         str(content["mission"]),
         dict(content["design"]),
     )
+
+
+def read_index(data: Sequence[int]) -> IndexMessage:
+    """An index of one axis or two: the mission that says which may come later in the bag."""
+    try:
+        return IndexMessage.unpack(data, axes=2)
+    except MalformedError:
+        return IndexMessage.unpack(data, axes=1)
 
 
 def read_chunk(robot: str, record: Record) -> Chunk:

@@ -10,11 +10,12 @@ from typing import Any
 from ..analysis.animation import animation_of
 from ..analysis.export import csv_files, figure_files
 from ..analysis.metrics import summary
-from ..analysis.outputs import check_new_file, check_new_folder, free_report_path, write_new
+from ..analysis.outputs import check_new_file, check_new_folder, free_report_path
 from ..analysis.report import report_of
 from ..analysis.run import Analysis, analyze
 from ..analysis.verdict import verdict
 from ..errors import InputError
+from ..files import write_new
 from .outcome import printable
 from .output import Progress, emit
 
@@ -101,16 +102,16 @@ def _write(
             "`stcq analyze` lists what it does hold."
         )
     animation = animation_of(runs[0][1], progress) if arguments.gif else None
-    write_new(report, report_of(analyses))
+    write_new(report, report_of(analyses), parents=True)
     files = {"report": report}
     for name, export in (("csv", csv_files), ("figures", figure_files)):
         if folder := getattr(arguments, name):
             for file, content in export(runs):
                 progress(file)
-                write_new(folder / file, content)
+                write_new(folder / file, content, parents=True)
             files[name] = folder
     if animation is not None:
-        write_new(arguments.gif, animation)
+        write_new(arguments.gif, animation, parents=True)
         files["gif"] = arguments.gif
     return files
 

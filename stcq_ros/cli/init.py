@@ -4,7 +4,7 @@ import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..errors import InputError
+from ..files import write_new
 from ..mission.layout import SHAPES
 from ..mission.load import parse_mission
 from ..mission.platform import Platform
@@ -53,7 +53,7 @@ def main(arguments: Namespace) -> int:
         robots, arguments.shape, platform=arguments.platform, spacing=arguments.spacing, starts=starts
     )
     mission = parse_mission(text, str(path))
-    _write_new(path, text)
+    write_new(path, text.encode())
     emit(
         arguments,
         {"mission": str(path), "robots": list(mission.names), "edges": mission.edges},
@@ -61,19 +61,3 @@ def main(arguments: Namespace) -> int:
         f"Try it with: stcq simulate {shlex.quote(str(path))}",
     )
     return 0
-
-
-def _write_new(path: Path, text: str) -> None:
-    created = False
-    try:
-        with path.open("x", encoding="utf-8") as stream:
-            created = True
-            stream.write(text)
-    except FileExistsError:
-        raise InputError(f"{path}: this exists, and is never overwritten. Name a new file.") from None
-    except OSError as error:
-        if created:
-            path.unlink()  # half a mission would stand in the way of the next try
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Name a file in a folder of yours."
-        ) from None

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..errors import InputError, RunError
+from ..files import write_new
 from ..mission.designer import design_mission
 from ..mission.load import load_mission
 from ..ros.runtime.availability import require_ros
@@ -59,7 +60,6 @@ def main(arguments: Namespace) -> int:
 
 def _leave_report(out: Path, remarks: list[str]) -> Path | None:
     """Make the report from the bag. If that fails, the run's own outcome is still worth telling."""
-    from ..analysis.outputs import write_new
     from ..analysis.report import report_of
     from ..analysis.run import analyze
 

@@ -9,22 +9,14 @@ import yaml
 
 from ..design.result import Design
 from ..errors import InputError
+from ..files import write_new
 from .load import parse_mission
 from .model import Mission, Protocol
 
 
 def write_pinned(mission: Mission, design: Design, path: Path) -> None:
     """Write the mission with every key of `protocol` filled in. An existing file is left alone."""
-    text = pinned_text(mission, design)
-    try:
-        with path.open("x", encoding="utf-8") as stream:
-            stream.write(text)
-    except FileExistsError:
-        raise InputError(f"{path}: the file exists. Give --pin the name of a new one.") from None
-    except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Give --pin a file in a folder that you can write."
-        ) from None
+    write_new(path, pinned_text(mission, design).encode())
 
 
 def pinned_text(mission: Mission, design: Design) -> str:

@@ -1,12 +1,12 @@
 """Finds, on the bag's own topics, the messages that a trace refers to."""
 
-import struct
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 from ...robot.formats.trace import frame_checksum
 from ..bag import Record
+from ..stamps import serialized_stamp
 
 WINDOW = 120.0
 """Seconds for which a sensor's messages wait for their rows; an agent holds rows back for a minute at most."""
@@ -56,8 +56,7 @@ class Stream:
         """Take in the next message, and forget the old ones."""
         if len(record.data) < 12:
             return
-        whole, part = struct.unpack_from("<iI" if record.data[1] & 1 else ">iI", record.data, 4)
-        stamp = whole + part * 1e-9
+        stamp = serialized_stamp(record.data)
         self._stamped.setdefault(stamp, deque()).append(record)
         self._order.append((record.time_ns, stamp))
         while self._order[0][0] < record.time_ns - WINDOW * 1e9:

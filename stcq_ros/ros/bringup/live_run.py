@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,55 +30,78 @@ def run_mission(
     os.environ["ROS_LOG_DIR"] = str(out / "logs" / "ros")
     path = (out / "mission.yaml").resolve()
     path.write_text(mission.text, encoding="utf-8")
-    watch = LiveReferee(mission)
-    referee, failure = watch.referee, ""
+    live, failure = LiveReferee(mission), ""
     with interruption() as interrupted, ProcessGroup(out / "logs") as group:
         # No watchdogs: the run ends if an agent does.
         for process in simulated_fleet(mission, str(path), autostart=True, seed=seed, watchdog=False):
             group.start(process)
-        with ros_context([]):
-            node = LeanNode("stcq_run", start_parameter_services=False)
-            recording = Recording(node, mission, mission.names, out / "bag")
-            recording.listeners = watch.listeners
-            if mission.safety.heartbeat is not None:  # this process is the fleet's operator
-                beats = node.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
-                node.create_timer(0.1, lambda: beats.publish(Empty()))
-            spinner = Spinner(node)
-            start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
+        with _recording_node(mission, out / "bag", live) as spinner:
             try:
-                while not interrupted.is_set():
-                    spinner.spin(0.2)
-                    group.check()
-                    if referee.first_start is None or watch.time is None:
-                        reasons = "; ".join(
-                            f"{name} {why}" for name, why in list(referee.waiting().items())[:6]
-                        )
-                        if time.monotonic() > start_by:
-                            raise RunError(f"the fleet did not start: {reasons}")
-                        progress("starting")
-                        continue
-                    elapsed = time.time() - referee.first_start
-                    progress(f"{elapsed:4.1f} s, error {referee.error:.3f} m, {len(referee.events)} samples")
-                    if referee.has_held(watch.time) or elapsed >= mission.duration:
-                        break
+                _follow(mission, live, group, spinner, interrupted.is_set, progress)
             except RunError as error:
                 failure = str(error)
             finally:
-                referee.closed = True
-                agents = [child for label, child in group.children.items() if label != "world"]
-                for child in agents:
-                    child.terminate()
-                # Go on recording until the agents' last words are in.
-                last_by = time.monotonic() + 5.0
-                while any(child.poll() is None for child in agents) and time.monotonic() < last_by:
-                    spinner.spin(0.1)
-                spinner.spin(0.2)
-                recording.close()
-                spinner.close()
-                node.destroy_node()
-    if referee.first_start is None or watch.time is None:
+                live.referee.closed = True
+                _end_agents(group, spinner)
+    if live.referee.first_start is None or live.time is None:
         raise RunError(failure or "interrupted before the fleet started")
-    outcome = referee.outcome(watch.contacts)
+    outcome = live.referee.outcome(live.contacts)
     if failure or interrupted.is_set():
         return replace(outcome, notes=(*outcome.notes, failure or "interrupted")), True
     return outcome, False
+
+
+@contextmanager
+def _recording_node(mission: Mission, bag: Path, live: LiveReferee) -> Iterator[Spinner]:
+    """While it is spun, this node records, feeds the referee, and sends the operator's heartbeat."""
+    with ros_context([]):
+        node = LeanNode("stcq_run", start_parameter_services=False)
+        recording = Recording(node, mission, mission.names, bag)
+        recording.listeners = live.listeners
+        if mission.safety.heartbeat is not None:
+            beats = node.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
+            node.create_timer(0.1, lambda: beats.publish(Empty()))
+        spinner = Spinner(node)
+        try:
+            yield spinner
+        finally:
+            recording.close()
+            spinner.close()
+            node.destroy_node()
+
+
+def _follow(
+    mission: Mission,
+    live: LiveReferee,
+    group: ProcessGroup,
+    spinner: Spinner,
+    interrupted: Callable[[], bool],
+    progress: Callable[[str], None],
+) -> None:
+    """Spin until the run is over. Raises RunError if a process ends, or the first epoch does not begin."""
+    referee = live.referee
+    start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
+    while not interrupted():
+        spinner.spin(0.2)
+        group.check()
+        if referee.first_start is not None and live.time is not None:
+            elapsed = time.time() - referee.first_start
+            progress(f"{elapsed:4.1f} s, error {referee.error:.3f} m, {len(referee.events)} samples")
+            if referee.has_held(live.time) or elapsed >= mission.duration:
+                return
+        elif time.monotonic() > start_by:
+            reasons = "; ".join(f"{name} {why}" for name, why in list(referee.waiting().items())[:6])
+            raise RunError(f"the fleet did not start: {reasons}")
+        else:
+            progress("starting")
+
+
+def _end_agents(group: ProcessGroup, spinner: Spinner) -> None:
+    """Tell the agents to end, and go on recording until their last messages are in."""
+    agents = [child for label, child in group.children.items() if label != "world"]
+    for child in agents:
+        child.terminate()
+    last_by = time.monotonic() + 5.0
+    while any(child.poll() is None for child in agents) and time.monotonic() < last_by:
+        spinner.spin(0.1)
+    spinner.spin(0.2)

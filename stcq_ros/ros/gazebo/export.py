@@ -6,6 +6,7 @@ from pathlib import Path
 import yaml
 
 from ...errors import InputError
+from ...files import exists_error, write_new
 from ...mission.model import Mission
 from ..view.config import rviz_text
 from .release import Release
@@ -32,9 +33,9 @@ def write_files(folder: Path, files: Mapping[str, str]) -> None:
         missing = [path for path in contents if not (path.exists() or path.is_symlink())]
         for path, content in contents.items():
             if path not in missing and not (path.is_file() and path.read_bytes() == content):
-                raise InputError(f"{path} exists and is never overwritten: remove it, or name another folder")
+                raise exists_error(path)
         folder.mkdir(parents=True, exist_ok=True)
         for path in missing:
-            path.write_bytes(contents[path])
+            write_new(path, contents[path])
     except OSError as error:
         raise InputError(f"cannot write to {folder} ({error.strerror}): name another folder") from error

@@ -1,6 +1,5 @@
 """ROS messages from and to plain values, and the qualities of service that the nodes agree on."""
 
-import struct
 from array import array
 from collections.abc import Mapping
 from importlib import import_module
@@ -66,9 +65,3 @@ def odometry_event(message: Any) -> Odometry:
     """The event for a `nav_msgs/Odometry`."""
     pose = message.pose.pose
     return Odometry(seconds(message.header.stamp), pose.position.x, pose.position.y, yaw_of(pose.orientation))
-
-
-def serialized_stamp(data: bytes) -> float:
-    """The stamp of a serialized message that begins with a header, without unpacking the rest."""
-    whole, part = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
-    return float(whole + part * 1e-9)

@@ -6,12 +6,13 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
+from ...analysis.stamps import serialized_stamp
 from ...mission.model import Mission
 from ...robot.events import Frame
 from ...robot.formats import topics
 from ...robot.formats.trace import frame_checksum
 from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
-from .messages import best_effort, message_class, serialized_stamp
+from .messages import best_effort, message_class
 
 # Transitions of a lifecycle node. Deactivating alone only mutes a time-of-flight imager; cleaning up stops it.
 # They are asked for by label: given the number of one that its state does not allow, a Python driver dies.
