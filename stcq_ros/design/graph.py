@@ -1,10 +1,11 @@
-"""A connected graph and its spectrum."""
+"""A graph, its connected parts, and the spectrum of one that is connected."""
 
-from collections import deque
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, shortest_path
 
 from .rounding import nearest
 
@@ -56,19 +57,21 @@ class Graph:
         """The largest eigenvalue."""
         return nearest(float(self.modes[0][-1]), 10)
 
-    def hops(self, robot: int) -> dict[int, int]:
-        """The number of edges from `robot` to each robot that it can reach."""
-        found = {robot: 0}
-        queue = deque([robot])
-        while queue:
-            one = queue.popleft()
-            for other in self.neighbours[one]:
-                if other not in found:
-                    found[other] = found[one] + 1
-                    queue.append(other)
-        return found
+    @cached_property
+    def parts(self) -> list[list[int]]:
+        """The robots of each connected part. Parts and robots are in ascending order."""
+        parts: dict[int, list[int]] = {}
+        for robot, label in enumerate(connected_components(self._sparse(), directed=False)[1].tolist()):
+            parts.setdefault(label, []).append(robot)
+        return list(parts.values())
 
     @cached_property
     def reach(self) -> float:
         """No robot is farther from the fleet's mean than this times the largest difference on an edge."""
-        return max(sum(self.hops(robot).values()) for robot in range(self.size)) / self.size
+        hops = shortest_path(self._sparse(), directed=False, unweighted=True)
+        return float(hops.sum(axis=1).max()) / self.size
+
+    def _sparse(self) -> csr_matrix:
+        """Each edge once. A mission may list more robots than a dense matrix has room for."""
+        ones, others = np.array(self.edges, dtype=np.int32).reshape(-1, 2).T
+        return csr_matrix((np.ones(len(ones)), (ones, others)), shape=(self.size, self.size))

@@ -8,6 +8,7 @@ from itertools import product
 from .convert import BOOLEANS, listed, suggest
 from .document import Document, Place, shown
 from .model import HOME, Mission, Point, in_plane
+from .problems import graph_of
 
 MAX_LISTED_ROBOTS = 10_000
 ROBOT_NAME = r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}"
@@ -77,15 +78,8 @@ def _edges(mission: Mission) -> _Faults:
 
 
 def _parts(mission: Mission) -> _Faults:
-    parts: list[list[str]] = []
-    reached: set[str] = set()
-    for name in mission.names:
-        if name not in reached:
-            reached.add(name)
-            parts.append(part := [name])
-            for member in part:
-                part += [other for other in mission.neighbours[member] if other not in reached]
-                reached.update(mission.neighbours[member])
+    names = mission.names
+    parts = [[names[robot] for robot in part] for part in graph_of(names, mission.edges).parts]
     if len(parts) > 1:
         named = ", ".join(f"{{{listed(part)}}}" for part in parts[:8]) + (", ..." if len(parts) > 8 else "")
         cure = f"Add edges that join them, such as [{parts[0][0]}, {parts[1][0]}]."

@@ -51,7 +51,7 @@ def redesign(
     Pinned values are kept where they still hold; a pinned gain only if the base can follow it.
     """
     graph = graph_of(members, edges)
-    if not edges or len(graph.hops(0)) < graph.size or not math.isfinite(spread + pull):
+    if not edges or len(graph.parts) > 1 or not math.isfinite(spread + pull):
         return None
     problem = restart_problem(mission, members, graph, spread, pull)
     pins = problem.pins

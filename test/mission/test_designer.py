@@ -177,8 +177,8 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_text():
 def test_last_digits_of_the_eigenvectors_do_not_change_the_design(edges):
     # Another process with another hash seed, whose Laplacian is off by rounding, stands for another machine.
     script = f"""
-import sys, numpy as np, scipy.special
-unavoidable = set(sys.modules)  # the planner needs scipy.special, which in old releases brings scipy.sparse
+import sys, numpy as np, scipy.special, scipy.sparse.csgraph
+unavoidable = set(sys.modules)  # the planner and the graph need these two
 sys.path[:0] = [{str(CONFIG.parent)!r}, {str(CONFIG.parent / "test")!r}]
 exact = np.linalg.eigh
 np.linalg.eigh = lambda m: exact(m * (1 + 4e-16 * np.random.default_rng(1).standard_normal(m.shape)))
@@ -186,7 +186,7 @@ from stcq_ros.mission.designer import design_mission, fingerprint
 from support.fleets import point_mission
 mission = point_mission({edges!r})
 print(fingerprint(mission, design_mission(mission)))
-print(*[name for name in ("scipy.optimize", "scipy.sparse", "matplotlib") if name in sys.modules.keys() - unavoidable])
+print(*[name for name in ("scipy.optimize", "matplotlib") if name in sys.modules.keys() - unavoidable])
 """
     printed = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
