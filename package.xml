@@ -35,7 +35,8 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- For bags and reports. A robot's agent starts without these. -->
+  <!-- For bags and reports. A robot's agent starts without these. rosbags brings backports.zstd. -->
+  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>

@@ -40,6 +40,8 @@ setup(
         "matplotlib>=3.5",
         "pillow>=9.0",
         "rosbags>=0.11.9",
+        "lz4>=3.1",
+        "backports.zstd; python_version < '3.14'",
     ],
     extras_require={
         "ros": wheels("ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"),

@@ -1,4 +1,8 @@
-"""Read an MCAP file from the front, so that one which lost its index reads like any other."""
+"""Read an MCAP file from the front, so that one which lost its index reads like any other.
+
+The `mcap` library saves less of a cut bag: it drops the whole chunk that the cut goes through, whereas this
+reader keeps every whole message before the cut, and also reads on past a corrupt chunk.
+"""
 
 import struct
 import zlib

@@ -1,5 +1,8 @@
 """Write an indexed MCAP file.
 
+This needs only the standard library. The `mcap` library comes from pip, which a robot should not need in
+order to record, and `rosbag2_py` is absent where ROS itself comes from pip.
+
 Chunks are not compressed, as by rosbag2's default: a cut then costs one message instead of a whole block.
 """
 

@@ -2,6 +2,11 @@
 
 SQLite refuses a file that is shorter than its header says, and the pages that lead to the surviving rows
 are often among the lost ones. Leaves can be read without them, and a bag's rows are known by their shape.
+
+SQLite's own means save less. `PRAGMA writable_schema` opens a cut file, but reads only down from the root
+page and stops at the first lost page, which in a bag of a few megabytes can come before the first row.
+`.recover` belongs to the `sqlite3` shell, not to Python's module, and needs a build option (`sqlite_dbpage`)
+that Debian 12's shell lacks.
 """
 
 import sqlite3

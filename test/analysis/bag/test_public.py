@@ -7,7 +7,7 @@ import pytest
 
 from stcq_ros.analysis.bag import Bag, decode
 
-DATA = Path(__file__).resolve().parents[3] / "shared/data"
+DATA = Path(__file__).resolve().parents[4] / "shared/data"
 COUNTS = {
     "mcap_v4_split": 6074,
     "mcap_split_nometa": 3177,

@@ -204,6 +204,16 @@ def test_a_corrupt_chunk_costs_only_itself(tmp_path):
     assert "checksum" in bag.warnings[0]
 
 
+def test_a_cut_that_takes_the_inner_pages_of_an_sqlite_table_keeps_its_rows(tmp_path):
+    records = sample(3000, 1000)  # more leaves than the root page can point to
+    path = write_sqlite(tmp_path / "x.db3", records)
+    kept = path.read_bytes()[: 40 * 4096]
+    path.write_bytes(kept)
+    whole = [record for record in records[:200] if record.data in kept]
+    assert len(whole) > 90
+    assert list(Bag([path]).messages()) == whole
+
+
 def test_a_garbled_sqlite_schema_loses_no_message(tmp_path):
     path = write_sqlite(tmp_path / "x.db3", sample())
     path.write_bytes(path.read_bytes().replace(b"tablemessages", b"table\x9cessages"))
