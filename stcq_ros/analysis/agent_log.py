@@ -39,7 +39,7 @@ class AgentLog:
         self.samples: list[tuple[float, Sampled]] = []
         self.notes: list[tuple[float, int | None, Note]] = []  # with the last epoch to have begun
         self.arrivals: list[Arrival] = []
-        self.frames = 0  # messages that the sensor delivered
+        self.scans = 0  # messages that the sensor delivered
         self.looks: Counter[str] = Counter()  # by purpose
         self.beacons = self.beacon_bytes = 0
         self._switches: list[tuple[float, bool]] = []
@@ -73,7 +73,7 @@ class AgentLog:
             self.end = time
             event = row[1]
             if event[0] == "Frame":
-                self.frames += 1
+                self.scans += 1
             elif event[0] == "IndexHeard":
                 self._hear(time, str(event[1]), event[2])
             elif event[0] == "Shutdown":
@@ -95,7 +95,7 @@ class AgentLog:
             self.arrivals.append(Arrival(sender, message.epoch_id, message.time, age, time))
 
     def _recap(self, recap: list[list[Any]]) -> None:
-        """Learn of a start whose own row was not recorded."""
+        """Learn of an epoch whose `Started` row was not recorded."""
         started = [decode_action(item) for _, item in recap if item[0] == "Started"]
         if any(isinstance(start, Started) and start.epoch_id != self._epoch_id for start in started):
             for time, item in recap:

@@ -39,7 +39,7 @@ def closest_approach(run: Run) -> float | None:
 
 
 def robot_figures(run: Run) -> dict[str, dict[str, Any]]:
-    """Each robot's samples, frames and trouble."""
+    """Each robot's samples, scans and trouble."""
     delays = _delays(run)
     samples: dict[str, list[Sample]] = {name: [] for name in run.mission.names}
     for sample in run.samples:
@@ -89,7 +89,7 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "median_interval": median(interval for interval, _ in intervals) if intervals else None,
         "min_interval": promised,
         "intervals_below_min": sum(interval < bound - _ROUNDING for interval, bound in intervals),
-        "frames_delivered": sum(log.frames for log in logs),
+        "frames_delivered": sum(log.scans for log in logs),
         "frames_read": {purpose: looks[purpose] for purpose in ("sample", "guard", "search")},
         "sensor_off_time": sum(log.time_off for log in logs),
         "median_delay": median(delays) if delays else None,

@@ -15,8 +15,8 @@ PACKET_OVERHEAD = 84
 def radio_figures(run: Run) -> dict[str, dict[str, Any]]:
     """Messages published, their payload, and the bytes on the wire with one packet to each neighbour.
 
-    `periodic` is a controller that sends one message like an index for each frame of its sensor while an epoch
-    runs, and no beacons. The beacons are all that were recorded, those before the first start included.
+    `periodic` is a controller that sends one message like an index for each scan of its sensor while an epoch
+    runs, and no beacons. The beacons are all that were recorded, those before the first epoch included.
     """
     mission = run.mission
     index_bytes = 8 * (4 + mission.axes)

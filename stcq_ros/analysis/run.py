@@ -28,7 +28,7 @@ class Sample:
     time: float
     robot: str
     epoch_id: int
-    clock: float  # since the start of `epoch_id`
+    clock: float  # since its epoch began
     index: tuple[int, ...]
     cause: str
     interval: float | None  # since this robot's sample before it in the same epoch
@@ -131,7 +131,7 @@ def _run(found: BagContents, warnings: list[str]) -> Run | None:
     trajectories = trajectories_of(mission, logs, timeline, found.truth)
     if timeline.islands > 1:
         warnings.append(
-            f"the robots fall into {timeline.islands} groups with no start in common, placed by the recorder's "
+            f"the robots fall into {timeline.islands} groups with no epoch in common, placed by the recorder's "
             "clock. If these bags are of different runs, use --compare"
         )
     if found.truth and trajectories.source != "ground truth":
@@ -140,7 +140,7 @@ def _run(found: BagContents, warnings: list[str]) -> Run | None:
         warnings.append(f"there is no trace of {', '.join(absent)}")
     if timeline.begin > 0.0 and timeline.epochs:
         warnings.append(
-            f"the recording began {timeline.begin:.1f} s after a start; what came before is unknown"
+            f"the recording began {timeline.begin:.1f} s into an epoch; what came before is unknown"
         )
     for log in logs:
         if log.rows_lost:
@@ -158,12 +158,16 @@ def _fleet(found: BagContents, warnings: list[str]) -> tuple[Mission, Info, list
     missions = {text: mission_of(info) for text, info in {i.mission_text: i for i in found.infos}.items()}
     info = (started or found.infos)[-1]
     mission = missions[info.mission_text]
-    if other := next((one for one in started if not _alike(missions[one.mission_text], mission)), None):
+    if other := next(
+        (one for one in started if not _same_mission(missions[one.mission_text], mission)), None
+    ):
         raise InputError(
             f"the bags hold runs of different missions ({other.robot} at first, {info.robot} later). "
             "Give one run's bags at a time, or one path for each run with --compare."
         )
-    if strangers := sorted({i.robot for i in found.infos if not _alike(missions[i.mission_text], mission)}):
+    if strangers := sorted(
+        {i.robot for i in found.infos if not _same_mission(missions[i.mission_text], mission)}
+    ):
         warnings.append(
             f"{', '.join(strangers)} ran another mission for a time, and could not join the fleet"
         )
@@ -175,7 +179,7 @@ def _fleet(found: BagContents, warnings: list[str]) -> tuple[Mission, Info, list
     return mission, info, logs
 
 
-def _alike(one: Mission, other: Mission) -> bool:
+def _same_mission(one: Mission, other: Mission) -> bool:
     keys = ("robots", "edges", "platform", "tolerance", "protocol", "safety", "formations", "route")
     return all(getattr(one, key) == getattr(other, key) for key in keys)
 

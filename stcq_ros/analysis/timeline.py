@@ -18,7 +18,7 @@ _UNFLUSHED = 1.0  # s of trace that an agent may not have sent when its recordin
 
 @dataclass(frozen=True)
 class Epoch:
-    """The protocol's run from one agreed start until a member stopped."""
+    """The protocol running from an agreed instant until a member stopped."""
 
     record: Started
     start: float
@@ -44,8 +44,8 @@ class Timeline:
     """Robots that took part in the same start agree on when it was, and that ties their clocks together."""
 
     def __init__(self, logs: Sequence[AgentLog]) -> None:
-        self.starts: dict[int, float] = {}  # by epoch_id
-        self.islands = 0  # groups of logs with no start in common, which only the recorder's clock relates
+        self.starts: dict[int, float] = {}  # when each epoch began, by its identity
+        self.islands = 0  # groups of logs with no epoch in common, which only the recorder's clock relates
         self._anchors = {log: [(time, s.epoch_id, time - s.clock) for time, s in log.starts] for log in logs}
         self._offsets: dict[AgentLog, float] = {}  # of those that never started
         self._place(logs)
@@ -74,7 +74,7 @@ class Timeline:
         return self.starts[epoch_id] + (time - start)
 
     def _place(self, logs: Sequence[AgentLog]) -> None:
-        """Place the starts one by one, each by the vote of the logs that know it and a placed one."""
+        """Place the epochs one by one, each by the vote of the logs that know it and a placed one."""
         by_log = sorted(logs, key=lambda log: log.begin + log.log_offset)
         links: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for anchors in self._anchors.values():

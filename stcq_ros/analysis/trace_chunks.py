@@ -40,7 +40,7 @@ class Chunk:
     first: int
     logged: float  # s, on the recorder's clock
     rows: list[list[Any]]
-    frames: list[list[Any]]  # copies of frames that were read
+    frames: list[list[Any]]  # copies of scans that were read
     recap: list[list[Any]]  # earlier actions that still hold, as `[time, action]`
 
 

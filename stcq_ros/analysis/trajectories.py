@@ -101,7 +101,7 @@ def _true_points(
     for _, stamps, _, _ in tracks.values():
         steps = np.diff(stamps, prepend=stamps[0])
         stamps -= np.cumsum(np.where(steps < -_TRUTH_GAP, steps, 0.0))  # the world was reset
-    # The others learnt of the start with a delay, which would shift the truth by as much.
+    # The others learnt of the epoch with a delay, which would shift the truth by as much.
     first = min(logs, key=lambda log: _first_start(log, timeline))
     offset = _truth_offset(first, timeline, tracks[first.robot][0], tracks[first.robot][1])
     columns = []
@@ -117,7 +117,7 @@ def _true_points(
 
 
 def _first_start(log: AgentLog, timeline: Timeline) -> tuple[float, bool]:
-    """Orders logs by their first start, and within it puts first the one that set it: the first member."""
+    """Orders logs by their first epoch, and within it puts first the one that set it: the first member."""
     if not log.starts:
         return np.inf, True
     record = log.starts[0][1]
@@ -160,7 +160,7 @@ def _measured_points(
 
 
 def _shape(names: Sequence[str], taken: list[tuple[str, Sampled]], clock: Array) -> Points:
-    """An edge changes its trajectories only when one of its ends samples, so lines between measurements fit it."""
+    """An edge changes its velocity only when one of its ends samples, so lines between measurements fit it."""
     number = {name: place for place, name in enumerate(names)}
     edges: dict[tuple[int, int], list[tuple[float, complex]]] = defaultdict(list)
     for robot, sample in taken:

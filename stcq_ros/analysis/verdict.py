@@ -114,7 +114,7 @@ def _incidents(figures: Mapping[str, Any]) -> str:
         "saturation": figures["saturations"],
         "missed neighbour": sum(robot["misses"] for robot in robots),
         "lost index message": sum(robot["lost_indices"] for robot in robots),
-        "new start": len(figures["legs"]) - 1,
+        "new epoch": len(figures["legs"]) - 1,
         "restarted agent": sum(robot["restarts"] for robot in robots),
     }
     happened = ", ".join(counted(number, noun) for noun, number in counts.items() if number)

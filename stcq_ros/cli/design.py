@@ -56,7 +56,7 @@ def _parameters(mission: Mission, design: Design) -> list[str]:
         "index": f"{design.index_bits} bits" + (" on each axis" if mission.axes > 1 else ""),
         "gain": f"{design.gain:g} /s",
         "decay": f"{design.decay:.8g} /s",
-        "range": f"{design.initial_range:.6g} m at the start, shrinking to {schedule.floor:g} m",
+        "range": f"{design.initial_range:.6g} m at first, shrinking to {schedule.floor:g} m",
         "dead_band": f"{design.dead_band:g} m",
         "fingerprint": f"{fingerprint(mission, design):08x}",
     }

@@ -68,7 +68,7 @@ def main(arguments: Namespace) -> int:
 
 def _first(finding: Finding) -> list[str]:
     since = finding.since_start
-    when = "before its first start" if since is None else f"{since:.3f} s after its first start"
+    when = "before its first epoch" if since is None else f"{since:.3f} s after its first epoch began"
     lines = ["", f"The first: {finding.robot}, {when}, at row {finding.row:,} of its trace."]
     lines.append(f"  Cause:    {finding.cause}")
     parts = {
@@ -84,15 +84,15 @@ def _first(finding: Finding) -> list[str]:
 
 
 def _sources(findings: Findings) -> list[str]:
-    frames, lines = findings.frames, []
-    if frames["delivered"]:
-        lines.append(f"The robots read {frames['read']:,} of {counted(frames['delivered'], 'frame')}.")
+    scans, lines = findings.frames, []
+    if scans["delivered"]:
+        lines.append(f"The robots read {scans['read']:,} of {counted(scans['delivered'], 'scan')}.")
     remarks = {
         "unread_altered": "Altered, but never read, so they changed no decision: {:,}.",
         "unread_missing": "Not in the bag, but never read, so they are not needed: {:,}.",
         "unread_unchecked": "Never read, so a change to them would alter no decision and cannot be seen: {:,}.",
     }
-    lines += [text.format(frames[key]) for key, text in remarks.items() if frames[key]]
+    lines += [text.format(scans[key]) for key, text in remarks.items() if scans[key]]
     if copies := ", ".join(f"{kind} {count:,}" for kind, count in findings.copies_used.items() if count):
         lines.append(f"Not on their own topics, so taken from the copies in the traces: {copies}.")
     return lines

@@ -1,4 +1,4 @@
-"""Designs a mission: for its first start, and for new starts while it runs."""
+"""Designs a mission: for its first epoch, and for later epochs while it runs."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ..errors import InputError
 from .advice import best_edge, cures
 from .fingerprint import fingerprint
 from .model import Mission
-from .problems import NamedEdges, Names, graph_of, problem_of, restart_problem
+from .problems import NamedEdges, Names, graph_of, later_epoch_problem, problem_of
 from .route import Route
 from .sight import check_change, check_sight
 
@@ -45,7 +45,7 @@ def design_mission(mission: Mission, progress: Callable[[float], None] | None = 
 def redesign(
     mission: Mission, members: Names, edges: NamedEdges, spread: float, pull: float
 ) -> Design | None:
-    """The design for a new start of a part of the fleet, or None if nothing can be certified.
+    """The design for a later epoch of a part of the fleet, or None if nothing can be certified.
 
     `spread` bounds each axis of every measured edge error, and `pull` the length of every measured sum.
     Pinned values are kept where they still hold; a pinned gain only if the base can follow it.
@@ -53,7 +53,7 @@ def redesign(
     graph = graph_of(members, edges)
     if not edges or len(graph.parts) > 1 or not math.isfinite(spread + pull):
         return None
-    problem = restart_problem(mission, members, graph, spread, pull)
+    problem = later_epoch_problem(mission, members, graph, spread, pull)
     pins = problem.pins
     if pins.gain is not None and pins.gain * pull > mission.platform.base.max_speed:
         pins = replace(pins, gain=None, decay=None, max_interval=None)

@@ -35,14 +35,14 @@ def disturbance_of(platform: Platform, graph: Graph, lengths: Sequence[float], a
     for (one, other), error in zip(graph.edges, errors, strict=True):
         sums[one] += error
         sums[other] += error
-    twist = platform.heading_error * (1.0 + platform.heading_error / 2.0)  # at least sin + (1 - cos)
+    misalignment = platform.heading_error * (1.0 + platform.heading_error / 2.0)  # at least sin + (1 - cos)
     return Disturbance(
         edge_noise=max(errors),
         sum_noise=tuple(sums),
         frame_age=0.0 if platform.is_ideal else 2.0 / platform.sensor.rate,
         delay=platform.delay,
         timer=0.0 if platform.is_ideal else TIMER_LATENESS,
-        drift=platform.base.odometry_drift * math.sqrt(axes) + twist,
+        drift=platform.base.odometry_drift * math.sqrt(axes) + misalignment,
         tracking=platform.base.tracking_error,
     )
 

@@ -76,7 +76,7 @@ class Arranger:
         starts = np.round(starts, DIGITS)
         gap, one, other = closest_pass(starts, starts, self._room)
         if gap < self._room:
-            pair = f"the starts of r{one + 1} and r{other + 1}"
+            pair = f"the start positions of r{one + 1} and r{other + 1}"
             raise InputError(f"{pair} are {gap:.2f} m apart, but need {self._room:.2f} m")
         slots = np.round(self._slots + starts.mean(), DIGITS)
         # The least total distance never has two paths cross, and the least squares keep robots that move at

@@ -27,7 +27,7 @@ class RobotEntry:
 
     start: Point = key("Where it is put down: one or two coordinates, m.")
     slot: Point = key("Its place in the formation, m. Default: the origin.", ())
-    heading: float = key("Where it faces at the start, in the shared frame, rad.", 0.0)
+    heading: float = key("Where it faces when put down, in the shared frame, rad.", 0.0)
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Protocol:
     """The protocol's parameters. The designer chooses those that are left out."""
 
     certificate: Literal["edgewise", "seminorm"] = key("The proof; `seminorm` is the paper's.", "edgewise")
-    initial_bound: float | None = key("E0: bound on each axis of a start's error, m.", None, above=0)
+    initial_bound: float | None = key("E0: bound on each axis of a start position's error, m.", None, above=0)
     levels: int | None = key("R: the quantizer's levels, odd.", None, at_least=3, at_most=1_000_001)
     gain: float | None = key("k in u = -k q, 1/s.", None, above=0)
     range_floor: float | None = key("F: what the range shrinks to, m.", None, at_least=0)
@@ -59,7 +59,9 @@ class Safety:
 class Scenery:
     """What simulated worlds hold besides robots. The robots are never told of it."""
 
-    margin: float = key("Four walls stand this far beyond every start, slot and route, m.", 1.5, above=0)
+    margin: float = key(
+        "Four walls stand this far beyond every start position, slot and route, m.", 1.5, above=0
+    )
     walls: tuple[tuple[float, float, float, float], ...] = key("More walls: x1, y1, x2, y2, m.", ())
     posts: tuple[tuple[float, float, float], ...] = key("Round obstacles: x, y, radius, m.", ())
 
@@ -87,7 +89,7 @@ class Mission:
     safety: Safety = key("The rules that stop a robot.", Safety())
     world: Scenery = key("Walls and obstacles of simulated worlds.", Scenery())
     formations: Mapping[str, Mapping[str, Point]] = key("More formations: a slot for each robot.", {})
-    route: tuple[Step, ...] = key("Timed steps, from the start on.", ())
+    route: tuple[Step, ...] = key("Timed steps, from the first epoch on.", ())
     text: str = field(default="", compare=False, repr=False)  # the file as it was read, for bags
     source: str = field(default="mission", compare=False, repr=False)  # its name, for messages
 

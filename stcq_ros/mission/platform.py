@@ -33,7 +33,7 @@ class Sensor:
     ring_radius: float = key("Distance of each unit from the mount, m.", 0.0, at_least=0, at_most=5)
     field_of_view: float = key("Angle that one unit covers, rad.", TURN, above=0, at_most=6.2832)
     rays: int = key("Rays of one scan, or columns of one cloud.", 360, at_least=1, at_most=10_000)
-    rate: float = key("Frames a second.", 10.0, at_least=2, at_most=200)
+    rate: float = key("Scans a second.", 10.0, at_least=2, at_most=200)
     min_range: float = key("Nearest distance that it measures, m.", 0.05, at_least=0)
     max_range: float = key("Farthest distance that it measures, m.", 4.0, above=0)
     noise: float = key("Standard deviation of one range, m.", 0.003, at_least=0, at_most=1)
@@ -54,7 +54,7 @@ class Sensor:
         "How it is switched off between samples.", "none"
     )
     driver: str = key("Node of a `lifecycle` driver; `{}` stands for a unit's number.", "tof_imager")
-    warm_up: float = key("Time from switching on to the first frame, s.", 0.0, at_least=0, at_most=30)
+    warm_up: float = key("Time from switching on to the first scan, s.", 0.0, at_least=0, at_most=30)
     no_return: Literal["inf", "zero", "nan", "beyond"] = key("What a simulated empty ray reads.", "inf")
     clockwise: bool = key("Whether a simulated scan lists its rays clockwise.", False)
     reliable: bool = key("Whether the simulated driver publishes reliably.", False)

@@ -1,4 +1,4 @@
-"""Turns a mission into a design problem: for its first start, or for a new start while it runs."""
+"""Turns a mission into a design problem: for its first epoch, or for a later one while it runs."""
 
 import math
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ def start_errors(mission: Mission) -> dict[str, complex]:
 
 
 def problem_of(mission: Mission) -> Problem:
-    """The design problem of the mission's first start."""
+    """The design problem of the mission's first epoch."""
     names, misplaced = mission.names, mission.platform.start_error
     if len(names) > MAX_DESIGNED_ROBOTS:
         raise InputError(
@@ -52,8 +52,10 @@ def problem_of(mission: Mission) -> Problem:
     return replace(problem, initial_bound=_initial_bound(mission, errors))
 
 
-def restart_problem(mission: Mission, members: Names, graph: Graph, spread: float, pull: float) -> Problem:
-    """The design problem of a new start, from what the members have measured."""
+def later_epoch_problem(
+    mission: Mission, members: Names, graph: Graph, spread: float, pull: float
+) -> Problem:
+    """The design problem of a later epoch, from what the members have measured."""
     lengths = [
         _slot_distance(mission, members[one], members[other]) + math.sqrt(mission.axes) * spread
         for one, other in graph.edges

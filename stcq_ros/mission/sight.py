@@ -19,11 +19,11 @@ _STEPS_OF_A_LONG_WAY = 200
 
 
 def check_sight(mission: Mission) -> None:
-    """Refuse a mission with an edge that the sensor cannot see, at the starts or in any formation."""
+    """Refuse a mission with an edge that the sensor cannot see, at the start positions or in any formation."""
     view, headings, looks = View(mission.platform), _headings(mission), both_ways(_edges(mission))
     starts = {name: robot.start for name, robot in mission.robots.items()}
     formations = {f"in the formation `{shape}`": slots for shape, slots in mission.shapes.items()}
-    for where, points in {"at the starts": starts, **formations}.items():
+    for where, points in {"at the start positions": starts, **formations}.items():
         if flaw := view.first_flaw(_positions(mission, points), headings, looks, mission.names):
             raise InputError(f"{mission.source}: {where}, {flaw}")
 

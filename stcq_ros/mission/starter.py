@@ -52,7 +52,7 @@ def starter_mission(
     except InputError as error:
         cure = "Choose another spacing."
         if starts is not None:
-            cure = "Put the robots down more like the shape, change the spacing, or leave the starts out."
+            cure = "Put the robots down more like the shape, change the spacing, or leave the start positions out."
         raise InputError(f"{shape} of {robots} on {platform}, {spacing:g} m apart: {error}. {cure}") from None
     title = f"{robots} robots in the shape `{shape}`, {spacing:g} m apart."
     text = partial(_text, title, preset, layout, poses[:, 2].tolist())
@@ -135,7 +135,7 @@ platform:
 # A robot's name is its ROS namespace. Mark an x and a y axis on the floor; all figures are in that frame.
 #   start:   where you put the robot's centre down, to within {platform.start_error:g} m
 #   heading: where it faces then, counterclockwise from the x axis, to within {platform.heading_error:.2g} rad
-#   slot:    its place in the formation, which forms around the centre of the starts
+#   slot:    its place in the formation, which forms around the centre of the start positions
 robots:
 {robots}
 

@@ -50,14 +50,14 @@ class View:
 
     def flaws(self, positions: Array, headings: Array, looks: Array) -> tuple[Array, Array]:
         """For each row (observer, neighbour) of `looks`: its `Flaw`, and the robot in the way, if any."""
-        eyes, doubt = positions, 0.0
+        origins, doubt = positions, 0.0
         if self._sensor.kind != "poses":
             if self._turns:
                 doubt = abs(self._mount)
             else:
-                eyes = positions + self._mount * np.exp(1j * headings)
-        eyes = eyes[looks[:, 0]]
-        lines = positions[looks[:, 1]] - eyes
+                origins = positions + self._mount * np.exp(1j * headings)
+        origins = origins[looks[:, 0]]
+        lines = positions[looks[:, 1]] - origins
         lengths = np.abs(lines)
         flaws = np.select(
             [
@@ -72,8 +72,8 @@ class View:
             return flaws, culprits
         flaws[(flaws == 0) & ~self._in_field(np.angle(lines) - headings[looks[:, 0]])] = Flaw.OUT_OF_VIEW
         clear = np.flatnonzero(flaws == 0)
-        flaws[clear], culprits[clear] = self._hindrances(
-            positions, looks[clear], eyes[clear], lines[clear], doubt
+        flaws[clear], culprits[clear] = self._occlusions(
+            positions, looks[clear], origins[clear], lines[clear], doubt
         )
         return flaws, culprits
 
@@ -85,8 +85,8 @@ class View:
         off_axis: Array = np.abs((bearings - sensor.mount[2] + pitch / 2.0) % pitch - pitch / 2.0)
         return off_axis <= sensor.field_of_view / 2.0
 
-    def _hindrances(
-        self, positions: Array, looks: Array, eyes: Array, lines: Array, doubt: float
+    def _occlusions(
+        self, positions: Array, looks: Array, origins: Array, lines: Array, doubt: float
     ) -> tuple[Array, Array]:
         """A robot blocks if it covers the line to the neighbour's centre. It blurs if it comes within one
         ray of that line, and is not clearly behind the neighbour."""
@@ -95,10 +95,10 @@ class View:
         depth = 2.0 * self._body.radius
         ray = min(self._sensor.resolution, math.pi / 2.0)
         reaches = lengths / 2.0 + depth + (lengths + depth) * ray + radius
-        for look, other in within(eyes + lines / 2.0, reaches, positions):
+        for look, other in within(origins + lines / 2.0, reaches, positions):
             third = (other != looks[look, 0]) & (other != looks[look, 1])
             look, other = look[third], other[third]
-            towards = positions[other] - eyes[look]
+            towards = positions[other] - origins[look]
             distances = np.abs(towards)
             half_width = np.arcsin(radius / np.maximum(distances, radius))
             free_angle = np.abs(np.angle(towards * np.conj(lines[look]))) - half_width

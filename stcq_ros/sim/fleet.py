@@ -37,7 +37,7 @@ class Host:
     clock_offset: float = 0.0
     sensor_works: bool = True
     odometry_works: bool = True
-    sensor_ready: float = 0.0  # when a switched sensor gives frames again
+    sensor_ready: float = 0.0  # when a switched sensor gives scans again
     wake: float | None = None
     commanded: float = -inf
 
@@ -131,7 +131,7 @@ class Fleet:
 
     def _repeat_for(self, name: str) -> None:
         period = 1.0 / self.mission.platform.sensor.rate
-        self.every(period, lambda: self._publish_frames(name), period * self._random.random())
+        self.every(period, lambda: self._publish_scans(name), period * self._random.random())
         tick, period = events.Tick(), events.TICK_PERIOD
         self.every(period, lambda: self.deliver(name, tick), period * self._random.random())
 
@@ -149,7 +149,7 @@ class Fleet:
             if host.odometry_works:
                 self.deliver(name, events.Odometry(self.time + host.clock_offset, *base.odometry))
 
-    def _publish_frames(self, name: str) -> None:
+    def _publish_scans(self, name: str) -> None:
         host = self.hosts[name]
         if host.sensor_works and self.time >= host.sensor_ready:
             self.catch_up()

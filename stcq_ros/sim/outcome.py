@@ -12,7 +12,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True, slots=True)
 class SampleEvent:
-    """One sample of one robot; `time` counts from the fleet's first start."""
+    """One sample of one robot; `time` counts from the beginning of the first epoch."""
 
     time: float
     robot: str
@@ -44,7 +44,7 @@ def settling_time(times: Array, errors: Array, tolerance: float) -> float | None
 
 @dataclass(frozen=True)
 class Outcome:
-    """The course of a run. `positions` has the shape (time, robot, axis)."""
+    """The trajectories of a run. `positions` has the shape (time, robot, axis)."""
 
     names: tuple[str, ...]
     times: Array

@@ -15,7 +15,7 @@ HOLD_TIME = 3.0
 
 
 class Referee:
-    """Collects what the robots put on record, and where they really are. Times count from the first start."""
+    """Collects what the robots put on record, and where they really are. Time 0 begins the first epoch."""
 
     def __init__(self, mission: Mission) -> None:
         self._mission = mission

@@ -29,7 +29,7 @@ class World:
         self.closest = inf  # the smallest gap between a moving body and anything else, m
         self._touching: set[str] = set()
         self._free = dict.fromkeys(mission.names, -inf)  # until when a body cannot be near anything
-        self._frames = 0
+        self._scans = 0
 
     def advance(self, time: float) -> None:
         """Move everything on to `time`."""
@@ -66,14 +66,14 @@ class World:
         self._free = dict.fromkeys(self._free, -inf)
 
     def frames(self, name: str) -> tuple[float, dict[int, Callable[[], drivers.Fields]]]:
-        """The stamp of a robot's frames at this moment, and for each part the means to make its fields.
+        """The stamp of a robot's scans at this moment, and for each part the means to make its fields.
 
-        Casting rays is the costly part, and most frames are never read, so it waits until they are.
+        Casting rays is the costly part, and most scans are never read, so it waits until they are.
         """
         sensor = self._mission.platform.sensor
         base = self.bases[name]
-        self._frames += 1
-        key = [self._seed, self._frames]
+        self._scans += 1
+        key = [self._seed, self._scans]
         position, yaw, turn = base.position, base.yaw, base.turn
         velocity = base.velocity * rect(1.0, yaw)
         others = {

@@ -70,7 +70,7 @@ def test_the_burgers_dead_band_covers_their_heading_bias_and_noise():
 
 def test_an_edge_out_of_sight_is_refused():
     platform = replace(HEXAGON.platform, sensor=replace(HEXAGON.platform.sensor, max_range=0.8))
-    with pytest.raises(InputError, match="at the starts"):
+    with pytest.raises(InputError, match="at the start positions"):
         design_mission(replace(HEXAGON, platform=platform))
 
 

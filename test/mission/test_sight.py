@@ -40,7 +40,7 @@ def fleet(points, edges="[[a, b]]", platform="tof_omni", heading=0, **formations
 )
 def test_an_edge_is_seen_up_to_the_sensors_limit(platform, seen, unseen, words):
     check_sight(fleet([[0, 0], [seen, 0]], platform=platform))
-    with pytest.raises(InputError, match=f"at the starts, a cannot see b: .*{words}"):
+    with pytest.raises(InputError, match=f"at the start positions, a cannot see b: .*{words}"):
         check_sight(fleet([[0, 0], [unseen, 0]], platform=platform))
 
 

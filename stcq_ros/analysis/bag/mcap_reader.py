@@ -17,8 +17,8 @@ from .compression import expand
 from .storage import BLOCK_BYTES, Block, Contents, Record, Warn, written_size
 
 
-def survey_mcap(path: Path, warn: Warn) -> Contents:
-    return _McapFile(path, warn).survey()
+def list_mcap(path: Path, warn: Warn) -> Contents:
+    return _McapFile(path, warn).list_contents()
 
 
 @dataclass
@@ -40,7 +40,7 @@ class _McapFile:
         self._channels: dict[int, tuple[str, int]] = {}
         self._topics: dict[int, tuple[str, str]] = {}
 
-    def survey(self) -> Contents:
+    def list_contents(self) -> Contents:
         spans, finished = self._walk()
         if not finished:
             self._warn("is cut short or damaged; the whole messages before that point are read")

@@ -16,7 +16,7 @@ from stcq_ros.errors import InputError
 from . import mcap_format, sqlite_reader
 from .compression import ZSTD_MAGIC, expand, expand_file
 from .discovery import HINT, find_files
-from .mcap_reader import survey_mcap
+from .mcap_reader import list_mcap
 from .storage import Block, Contents, Record, UnreadableError
 
 _log_time = attrgetter("time_ns")
@@ -89,7 +89,7 @@ class Bag:
             if file.resolve() in self._opened:
                 continue
             try:
-                contents = self._survey(file)
+                contents = self._list_contents(file)
             except UnreadableError as error:
                 failures.append(f"{file}: {error}")
                 continue
@@ -102,7 +102,7 @@ class Bag:
             raise InputError(f"{failures[0]}. {HINT}")
         self.warnings += [f"{failure}; it is skipped" for failure in failures]
 
-    def _survey(self, file: Path) -> Contents:
+    def _list_contents(self, file: Path) -> Contents:
         """Tell the format from the first bytes, since names and metadata are not to be relied on."""
         warn = _Warner(self.warnings, f"{file}: ")
         magic = _magic(file)
@@ -115,9 +115,9 @@ class Bag:
             if not whole:
                 warn("has cut or damaged compression; what precedes that is read")
         if magic.startswith(mcap_format.MAGIC):
-            return survey_mcap(file, warn)
+            return list_mcap(file, warn)
         if magic == sqlite_reader.MAGIC:
-            return sqlite_reader.survey_sqlite(file, warn, self._scratch)
+            return sqlite_reader.list_sqlite(file, warn, self._scratch)
         if magic.startswith(b"#ROSBAG"):
             raise UnreadableError("is a ROS 1 bag, which `rosbags-convert` can turn into a ROS 2 one")
         raise UnreadableError("is neither MCAP nor SQLite" if magic else "is empty")

@@ -22,19 +22,19 @@ _TALLY = """
 """
 
 
-def survey_sqlite(path: Path, warn: Warn, scratch: Callable[[], Path]) -> Contents:
-    """Survey a file. `scratch` names a new temporary file each time it is called."""
+def list_sqlite(path: Path, warn: Warn, scratch: Callable[[], Path]) -> Contents:
+    """List what a file holds. `scratch` names a new temporary file each time it is called."""
     path = _with_journal_applied(path, warn, scratch)
     if not is_cut(path):
         try:
-            return _survey(path, warn)
+            return _list_contents(path, warn)
         except sqlite3.OperationalError as error:
             raise UnreadableError(f"is an SQLite database but not a bag ({error})") from error
         except _DAMAGE:
             pass
     rebuilt = scratch()
     salvage(path, rebuilt)
-    contents = _survey(rebuilt, warn)
+    contents = _list_contents(rebuilt, warn)
     if not contents.topics:
         raise UnreadableError("is a damaged SQLite database in which no topic is left")
     warn("is cut short or damaged; the whole messages in it are read")
@@ -68,7 +68,7 @@ def _connect(path: Path) -> closing[sqlite3.Connection]:
     return closing(database)
 
 
-def _survey(path: Path, warn: Warn) -> Contents:
+def _list_contents(path: Path, warn: Warn) -> Contents:
     """Cut the table into blocks by row number: the index on time may be absent or the part that broke."""
     blocks = []
     with _connect(path) as database:

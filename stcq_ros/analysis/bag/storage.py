@@ -33,7 +33,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Contents:
-    """The survey of one file."""
+    """What one file holds, and where."""
 
     topics: list[tuple[str, str]]  # name and type
     blocks: list[Block]

@@ -12,7 +12,7 @@ class Finding:
     row: int
     time: float  # on the robot's clock
     logged: float  # about when that was on the recorder's
-    since_start: float | None  # seconds since this boot's first start
+    since_start: float | None  # seconds since this boot's first epoch began
     cause: str
     event: str
     recorded: tuple[str, ...]

@@ -81,7 +81,7 @@ def is_timely(record: Record, logged: float) -> bool:
 
 
 def with_checksum(records: Sequence[Record], checksum: int, logged: float) -> Record | None:
-    """The one that has this checksum. The search begins at a time, since unstamped frames are many."""
+    """The one that has this checksum. The search begins at a time, since unstamped scans are many."""
     by_time = (
         records if len(records) < 2 else sorted(records, key=lambda one: abs(one.time_ns * 1e-9 - logged))
     )

@@ -30,7 +30,7 @@ def sensing_changes(recorded: Mission, changed: Mission) -> dict[str, tuple[Any,
                 continue
             if name in _WIRING:
                 raise InputError(
-                    f"{changed.source}: platform.sensor.{name}: the bag holds the frames of "
+                    f"{changed.source}: platform.sensor.{name}: the bag holds the scans of "
                     f"{getattr(old, name)!r}, and of nothing else. Set it back."
                 )
             changes[f"{section}.{name}"] = (getattr(old, name), getattr(new, name))
@@ -82,7 +82,7 @@ class Remeasurer:
             expected = self._odometry.centre - in_plane(relative)
             old, new = _nearest(before, expected, gate), _nearest(after, expected, gate)
             if old is None and neighbour not in sample.missed:
-                continue  # it rested on an earlier frame
+                continue  # it rested on an earlier scan
             changed = None
             if new is not None:
                 moved = in_plane(relative) - (new - (expected if old is None else old))

@@ -22,7 +22,7 @@ from .remeasure import Remeasurer, sensing_changes
 from .rerun import Rerun
 from .scans import StuckError
 
-_LAG = 5.0  # s by which a busy recorder may log a frame after the trace that mentions it
+_LAG = 5.0  # s by which a busy recorder may log a scan after the trace that mentions it
 _FIRST_PASS = 0.03  # its share of the work
 
 

@@ -41,7 +41,7 @@ class Rerun:
         self._robot, self._name = robot, robot.name
         self._radio_log, self._streams, self._findings = radio_log, streams, findings
         self._remeasurer = remeasurer
-        self._frames = RecordedScans(mission, robot.name, streams, findings, self._on_altered)
+        self._scans = RecordedScans(mission, robot.name, streams, findings, self._on_altered)
         self._odometry_topic = topics.of(robot.name, mission.platform.base.odometry_topic)
         self._latest: dict[str, tuple[float, list[Any]]] = {}
         self._time = self._log_offset = self._newest_odometry = 0.0
@@ -51,23 +51,23 @@ class Rerun:
     def take(self, chunk: Chunk) -> None:
         """Replay the next rows."""
         self._log_offset = chunk.logged - chunk.rows[-1][0]
-        self._frames.add_copies(chunk.frames)
+        self._scans.add_copies(chunk.frames)
         for row in chunk.rows:
             self._step(row[0], row[1], row[2] if len(row) > 2 else ())
             self.due += 1
 
     def finish(self) -> None:
-        """Account for the last frames."""
-        self._frames.finish()
+        """Account for the last scans."""
+        self._scans.finish()
 
     def _step(self, time: float, item: list[Any], recorded: Sequence[list[Any]]) -> None:
         self._time = time
         event, altered = self._event(item)
         done = self._robot.handle(time, event)
         if self._remeasurer is not None:
-            self._frames.aside = True
+            self._scans.aside = True
             self._remeasurer.follow(time, event, done)
-            self._frames.aside = False
+            self._scans.aside = False
         wrong, cause = 0, altered
         replayed = [encode(action) for action in done]
         if recorded or replayed:
@@ -86,7 +86,7 @@ class Rerun:
     def _event(self, item: list[Any]) -> tuple[events.Event, str]:
         """The event of a row, and how its message in the bag differs from the trace's copy, if it does."""
         if item[0] == "Frame":
-            message = self._frames.deliver(self.due, self._time, self._time + self._log_offset, item)
+            message = self._scans.deliver(self.due, self._time, self._time + self._log_offset, item)
             return events.Frame(item[1], item[2], message), ""
         copy = events.Odometry(*item[1:5]) if item[0] == "Odometry" else decode_event(item)
         event: events.Event | None = copy
@@ -123,10 +123,10 @@ class Rerun:
         alone = unique and all(other.data == record.data for other in records)
         return events.Odometry(copy.stamp, x, y, yaw) if alone and is_timely(record, logged) else None
 
-    def _on_altered(self, frame: Delivery) -> None:
-        effect = "" if frame.read else "; it was never read, so it changed no decision"
-        cause = f"the frame of {frame} is not the one that the agent got{effect}"
-        self._report(1, cause, frame.row, frame.time, frame.event)
+    def _on_altered(self, scan: Delivery) -> None:
+        effect = "" if scan.read else "; it was never read, so it changed no decision"
+        cause = f"the scan of {scan} is not the one that the agent got{effect}"
+        self._report(1, cause, scan.row, scan.time, scan.event)
 
     def _published(self, item: list[Any]) -> list[Any]:
         """A message that was sent, as its own topic has it."""
@@ -145,8 +145,8 @@ class Rerun:
                 topic = topics.of(self._name, topics.INDEX if sent[0] == "SendIndex" else topics.BEACON)
                 return f"{topic} differs from what the agent sent"
             if traced[0] == "Looked" and traced[:2] == again[:2]:
-                frames = ", ".join(map(str, self._frames.latest))
-                return f"the ranges in the bag are not those that the agent read: {frames}"
+                scans = ", ".join(map(str, self._scans.latest))
+                return f"the ranges in the bag are not those that the agent read: {scans}"
             break
         return "this code decides otherwise on the recorded inputs"
 

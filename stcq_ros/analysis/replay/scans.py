@@ -1,4 +1,4 @@
-"""The frames that one agent was given: found in the bag by stamp, and decoded only if the robot reads them."""
+"""The scans that one agent was given: found in the bag by stamp, and decoded only if the robot reads them."""
 
 from base64 import b64decode
 from collections import deque
@@ -13,7 +13,7 @@ from ..bag import DecodeError, Record, decode
 from .findings import Findings
 from .inputs import Stream, is_timely, nearest, with_checksum
 
-_COPIES_KEPT = 200  # a frame may be read a while after it came
+_COPIES_KEPT = 200  # a scan may be read a while after it came
 
 
 class StuckError(Exception):
@@ -22,7 +22,7 @@ class StuckError(Exception):
 
 @dataclass
 class Delivery:
-    """One row of the trace that hands the robot a frame."""
+    """One row of the trace that hands the robot a scan."""
 
     row: int
     time: float
@@ -37,7 +37,7 @@ class Delivery:
 
 
 class RecordedScans:
-    """`on_altered` is called for a frame that fails its checksum, once it is known whether it was read."""
+    """`on_altered` is called for a scan that fails its checksum, once it is known whether it was read."""
 
     def __init__(
         self,
@@ -57,15 +57,15 @@ class RecordedScans:
 
     @property
     def latest(self) -> list[Delivery]:
-        """The last frame of each topic."""
+        """The last scan of each topic."""
         return [recent[-1] for recent in self._recent if recent]
 
     def add_copies(self, copies: Sequence[list[Any]]) -> None:
-        """Take in the frames that a chunk carries."""
+        """Take in the scans that a chunk carries."""
         self._copies = [*self._copies[-_COPIES_KEPT:], *copies]
 
     def deliver(self, row: int, time: float, logged: float, event: list[Any]) -> Callable[[], Any]:
-        """The means to read the frame of a row, which the recorder should have got at about `logged`."""
+        """The means to read the scan of a row, which the recorder should have got at about `logged`."""
         part, stamp, checksum = (*event[1:4], 0)[:3]
         records = self._streams[self._topics[part]].stamped(stamp)
         unique, self._newest[part] = stamp > self._newest[part], max(stamp, self._newest[part])
@@ -85,12 +85,12 @@ class RecordedScans:
             try:
                 return decode(delivery.record or self._copy_of(delivery, checksum))
             except DecodeError as error:
-                raise ValueError(str(error)) from error  # which the robot takes for an unreadable frame
+                raise ValueError(str(error)) from error  # which the robot takes for an unreadable scan
 
         return message
 
     def finish(self) -> None:
-        """Account for the last frames."""
+        """Account for the last scans."""
         for recent in self._recent:
             while recent:
                 self._retire(recent.popleft())
@@ -102,7 +102,7 @@ class RecordedScans:
         ]
         copy = with_checksum(copies, checksum, 0.0) if checksum else next(iter(copies), None)
         if copy is None:
-            missing = f"the frame of {delivery} was read, but is not in the bag"
+            missing = f"the scan of {delivery} was read, but is not in the bag"
             raise ValueError(missing) if self.aside else StuckError(missing)
         if not self.aside:
             self._findings.copies_used["frames"] += 1

@@ -21,10 +21,10 @@ from .player import player
 _CAPTIONS = {
     "trajectories": "Trajectories, as in the paper's first figure.",
     "samples": "Sampling times, as in the paper's second figure.",
-    "error": "The largest distance of a robot from its slot, the mean offset removed. Each start has its own bound.",
+    "error": "The largest distance of a robot from its slot, the mean offset removed. Each epoch has its own bound.",
     "intervals": "How long each robot went between samples, and what made it sample.",
     "paths": "Paths, from the open circles to the bodies.",
-    "comparison": "Each run from its first start. A dashed line is a tolerance.",
+    "comparison": "Each run from the beginning of its first epoch. A dashed line is a tolerance.",
 }
 _TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf"}
 
@@ -98,13 +98,13 @@ def _run(analysis: Analysis, figures: Mapping[str, Any], remarks: Sequence[str])
         tag("h2", "Radio"),
         tables.radio_table(figures),
         _aside(
-            "Periodic control here samples every frame of the sensor, "
+            "Periodic control here samples every scan of the sensor, "
             f"{run.mission.platform.sensor.rate:g} a second, and sends one message like an index each time. "
             "A periodic controller that only senses needs no radio at all, and a well-chosen period needs fewer "
             "samples. The wire's bytes count one UDP packet to each neighbour, and no discovery traffic."
         ),
-        tag("h2", "Starts and stops"),
-        tables.epochs_table(run) if run.timeline.epochs else tag("p", "There was no start."),
+        tag("h2", "Epochs and stops"),
+        tables.epochs_table(run) if run.timeline.epochs else tag("p", "No epoch began."),
         tables.remarks_table(run) or _aside("No robot stopped or warned of anything."),
         tag("h2", "On record"),
         tag("details", tag("summary", "Mission"), tag("pre", run.info.mission_text)),

@@ -27,7 +27,7 @@ def robots_table(figures: Figures) -> Html:
         row("Final distance from its slot", "final_error", show=length),
         ["Samples"],
         row("In all", "samples"),
-        row("At a start", "causes", "start"),
+        row("At the beginning of an epoch", "causes", "start"),
         row("Because the threshold δ was reached", "causes", "threshold"),
         row("Because τmax was reached", "causes", "max_interval"),
         *([row("Of unknown cause", "causes", "unknown")] if unknown else []),
@@ -37,9 +37,9 @@ def robots_table(figures: Figures) -> Html:
         row("Intervals below τ̃min", "intervals_below_min"),
         ["Sensor"],
         row("Messages delivered", "frames_delivered"),
-        row("RecordedScans read for a sample", "frames_read", "sample"),
-        row("RecordedScans read by the collision guard", "frames_read", "guard"),
-        row("RecordedScans read to find neighbours", "frames_read", "search"),
+        row("Scans read for a sample", "frames_read", "sample"),
+        row("Scans read by the collision guard", "frames_read", "guard"),
+        row("Scans read to find neighbours", "frames_read", "search"),
         row("Time switched off", "sensor_off_time", show=_time),
         ["Trouble"],
         row("Median delay of an index to it", "median_delay", show=_time),
@@ -66,7 +66,7 @@ def radio_table(figures: Figures) -> Html:
 
 
 def epochs_table(run: Run) -> Html:
-    """Each start, and what was certified for it."""
+    """Each epoch, and what was certified for it."""
     rows = []
     for epoch in run.timeline.epochs[:_MAX_ROWS]:
         record = epoch.record
@@ -109,7 +109,7 @@ def remarks_table(run: Run) -> Html | None:
 
 
 def design_table(run: Run) -> Html:
-    """The design of the first start, as the agents recorded it."""
+    """The design of the first epoch, as the agents recorded it."""
 
     def show(value: Any) -> str:
         if isinstance(value, Mapping):
@@ -154,7 +154,7 @@ def comparison_table(names: Sequence[str], runs: Sequence[Figures]) -> Html:
         "Length",
         "Indices",
         "Beacons",
-        "Starts",
+        "Epochs",
         "Closest",
     ]
     return table(head, rows)

@@ -1,1 +1,1 @@
-"""`stcq doctor`: `listener` listens to a live fleet, and `diagnosis` judges what it heard."""
+"""`stcq doctor`: `listener` observes a live fleet, and `diagnosis` judges what it heard."""

@@ -1,4 +1,4 @@
-"""Turns what an observation heard into a report for each robot and a list of faults, each with its cure."""
+"""Turns what the listener heard into a report for each robot and a list of faults, each with its cure."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from . import measures, wiring
 from .finding import Finding, RobotReport
 from .listener import Observation
-from .sight import check_sight, survey
+from .sight import check_sight, find_sights
 
 _SLOWEST = 0.7  # share of the platform's rate
 _NOISIEST = 2.0  # times the platform's noise
@@ -33,7 +33,7 @@ def diagnose(
     still = not any(map(measures.has_moved, odometry))
     expected = f"{fingerprint(mission, design):08x}"
     patients = {name: _Robot(mission, observation, name, expected, still) for name in mission.names}
-    sights, at_start = survey(
+    sights, at_start = find_sights(
         mission, design, observation, [name for name, one in patients.items() if one.can_look]
     )
     reports, findings = {}, []

@@ -60,14 +60,14 @@ class _Listener(LeanNode):
         self._simulated: float | None = None
         self._needed: list[Heard] = []
         self.create_subscription(Clock, "/clock", self._tick, best_effort(1))
-        frame = message_class(MESSAGE_TYPES[mission.platform.sensor.kind])
+        scan_type = message_class(MESSAGE_TYPES[mission.platform.sensor.kind])
         for robot in mission.names:
             self._listen(UInt8MultiArray, topics.of(robot, topics.BEACON))
             self._needed.append(
                 self._listen(Odometry, topics.of(robot, mission.platform.base.odometry_topic))
             )
             self._needed += [
-                self._listen(frame, topics.of(robot, part)) for part in sensor_topics(mission, robot)
+                self._listen(scan_type, topics.of(robot, part)) for part in sensor_topics(mission, robot)
             ]
 
     def has_enough(self) -> bool:

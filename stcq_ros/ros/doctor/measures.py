@@ -28,22 +28,24 @@ def clock_offset(heard: Heard) -> float | None:
 def has_moved(odometry: Heard) -> bool:
     """Whether the base drove or turned."""
     poses = [message.pose.pose for _, message in odometry]
-    courses = zip(*((pose.position.x, pose.position.y, pose.orientation.z) for pose in poses), strict=True)
-    return any(max(course) - min(course) > 0.01 for course in courses)
+    coordinates = zip(
+        *((pose.position.x, pose.position.y, pose.orientation.z) for pose in poses), strict=True
+    )
+    return any(max(values) - min(values) > 0.01 for values in coordinates)
 
 
 def noise_steps(heard: Heard, sensor: Sensor, part: int) -> list[float]:
-    """How each ray's range changes from frame to frame, scaled so that the platform's noise has a median of 1.
+    """How each ray's range changes from scan to scan, scaled so that the platform's noise has a median of 1.
 
-    Raises ValueError or TypeError for a frame that an agent could not read either.
+    Raises ValueError or TypeError for a scan that an agent could not read either.
     """
-    frames = []
+    scans = []
     for _, message in heard:
         returns = READERS[sensor.kind](message, sensor, part)
         rays = returns.bearings / returns.resolution + 0.25 if returns.resolution else 0.0 * returns.bearings
-        frames.append(dict(zip((rays // 1).tolist(), returns.ranges.tolist(), strict=True)))
+        scans.append(dict(zip((rays // 1).tolist(), returns.ranges.tolist(), strict=True)))
     return [
         abs(later[ray] - earlier[ray]) / max(sensor.deviation(later[ray]), _NOISE_FLOOR) / _MEDIAN_STEP
-        for earlier, later in pairwise(frames)
+        for earlier, later in pairwise(scans)
         for ray in earlier.keys() & later.keys()
     ]

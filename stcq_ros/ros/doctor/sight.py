@@ -22,10 +22,10 @@ Sights = dict[str, dict[str, complex | None]]
 """For each robot that could look, the neighbours that it sees, and where if that is known."""
 
 
-def survey(
+def find_sights(
     mission: Mission, design: Design, observation: Observation, working: Collection[str]
 ) -> tuple[Sights, bool]:
-    """What the `working` robots see, and whether they were taken to stand at their starts."""
+    """What the `working` robots see, and whether they were taken to stand at their start positions."""
     beacons: dict[str, list[Beacon]] = {robot: [] for robot in mission.names}
     for robot, heard in beacons.items():
         for _, message in observation.heard[topics.of(robot, topics.BEACON)]:

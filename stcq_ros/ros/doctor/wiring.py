@@ -82,13 +82,13 @@ def _other_topic(
     mission: Mission, endpoints: Mapping[str, list[Any]], robot: str, kinds: Collection[str], key: str
 ) -> str:
     """The cure for a missing topic, from the others of its type."""
-    alike = sorted(
+    similar = sorted(
         topic
         for topic, found in endpoints.items()
         if any(end.topic_type in kinds and not is_onlooker(end) and end.node_name != _AGENT for end in found)
     )
-    own = [f"`{topic.removeprefix(f'/{robot}/')}`" for topic in alike if topic.startswith(f"/{robot}/")]
-    stray = [topic for topic in alike if topic.split("/")[1] not in (*mission.names, "fleet")]
+    own = [f"`{topic.removeprefix(f'/{robot}/')}`" for topic in similar if topic.startswith(f"/{robot}/")]
+    stray = [topic for topic in similar if topic.split("/")[1] not in (*mission.names, "fleet")]
     if own:
         return f"set `{key}` to what the robot has: {', '.join(own[:4])}"
     if stray:

@@ -24,7 +24,7 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
     """The entries that give each robot the topics of its hardware, and its ground truth."""
     sensor, base = mission.platform.sensor, mission.platform.base
     twist = _TWISTS[release.twist if base.twist == "auto" else base.twist]
-    suffix, frame = ("/points", "PointCloudPacked") if sensor.kind == "cloud" else ("", "LaserScan")
+    suffix, gazebo_type = ("/points", "PointCloudPacked") if sensor.kind == "cloud" else ("", "LaserScan")
     entries = []
     for name in mission.names:
         rows = [
@@ -32,7 +32,7 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
             (base.odometry_topic, "nav_msgs/msg/Odometry", "odometry", "Odometry"),
             (topics.GROUND_TRUTH, "geometry_msgs/msg/PoseStamped", "pose", "Pose"),
             *(
-                (topic, MESSAGE_TYPES[sensor.kind], f"lidar_{unit}{suffix}", frame)
+                (topic, MESSAGE_TYPES[sensor.kind], f"lidar_{unit}{suffix}", gazebo_type)
                 for unit, topic in enumerate(sensor_topics(mission, name))
             ),
         ]

@@ -35,7 +35,7 @@ def standby_services(mission: Mission, robot: str) -> tuple[Any, list[str]]:
 
 
 class SensorFeed:
-    """Hands on each frame still serialized: most are never read."""
+    """Hands on each scan still serialized: most are never read."""
 
     def __init__(
         self,

@@ -44,7 +44,7 @@ class TracePublisher:
         self._buffer.rows.append((time, event, done))
 
     def note_read(self, part: int, stamp: float, data: bytes) -> None:
-        """Carry a frame that was read along in the trace, if the recorder may not have it."""
+        """Carry a scan that was read along in the trace, if the recorder may not have it."""
         if self._whole and monotonic() - _DISCOVERY < self._listener_since:
             self._buffer.add_frame(part, stamp, data)
 

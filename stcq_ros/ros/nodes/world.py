@@ -70,7 +70,7 @@ class WorldNode(LeanNode):
             world.advance(world.time + CLOCK_STEP)
             stamp = world.time
             self._clock_publisher.publish(fill(Clock(), {"clock": header(stamp, "")["stamp"]}))
-        tasks = (_Drivers.publish_odometry, _Drivers.publish_frames, _Drivers.publish_truth)
+        tasks = (_Drivers.publish_odometry, _Drivers.publish_scans, _Drivers.publish_truth)
         for place, (period, task) in enumerate(zip(self._periods, tasks, strict=True)):
             if world.time >= self._due[place] - self._step / 2.0:
                 self._due[place] = max(self._due[place] + period, world.time)
@@ -93,7 +93,7 @@ class _Drivers:
         self._warm_up = sensor.warm_up
         self._type = message_class(MESSAGE_TYPES[sensor.kind])
         quality = reliable() if sensor.reliable else best_effort()
-        self._frames = [
+        self._scans = [
             node.create_publisher(self._type, topics.of(name, topic), quality)
             for topic in sensor_topics(mission, name)
         ]
@@ -105,7 +105,7 @@ class _Drivers:
         )
         twist = TWISTS[usual_kind() if base.twist == "auto" else base.twist]
         node.create_subscription(twist, topics.of(name, base.command_topic), self._drive, reliable(1))
-        self.sensor_ready = 0.0  # from when on, in the world's time, the sensor gives frames
+        self.sensor_ready = 0.0  # from when on, in the world's time, the sensor gives scans
         service, names = standby_services(mission, name)
         for service_name in names:
             node.create_service(service, service_name, self._switcher(service_name.endswith("start_motor")))
@@ -120,15 +120,15 @@ class _Drivers:
         fields = {"header": header(stamp, f"{self._name}/odom"), "pose": {"pose": _pose(x, y, yaw)}}
         self._odometry.publish(fill(self._odometry_message, fields | {"twist": {"twist": twist}}))
 
-    def publish_frames(self, stamp: float) -> None:
+    def publish_scans(self, stamp: float) -> None:
         world = self._node.world
         if world.time < self.sensor_ready:
             return
         taken, parts = world.frames(self._name)
         head = header(max(stamp + taken - world.time, 0.0), f"{self._name}/sensor")
         for part, fields in parts.items():
-            if self._frames[part].get_subscription_count():
-                self._frames[part].publish(fill(self._type(), {"header": head, **fields()}))
+            if self._scans[part].get_subscription_count():
+                self._scans[part].publish(fill(self._type(), {"header": head, **fields()}))
 
     def publish_truth(self, stamp: float) -> None:
         if self._truth.get_subscription_count():

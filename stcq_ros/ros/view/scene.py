@@ -69,7 +69,7 @@ class Scene:
         self._flashed[robot] = now
 
     def take_status(self, robot: str, state: str, shape: str) -> None:
-        """From `/diagnostics`, which also tells a viewer that has missed the start."""
+        """From `/diagnostics`, which also tells a viewer that has missed the beginning of the epoch."""
         if robot in self._trails:
             self._states[robot] = state
             if state == "running" and shape in self._mission.shapes:
