@@ -108,7 +108,7 @@ def _weights(graph: Graph) -> Array:
 def _memory(problem: Problem, tuning: Tuning) -> float:
     """How long before a sample an input may have been chosen that makes the sample err."""
     disturbance = problem.disturbance
-    return float(tuning.max_interval.max()) + disturbance.timer + disturbance.frame_age + disturbance.delay
+    return float(tuning.max_interval.max()) + disturbance.timer + disturbance.scan_age + disturbance.delay
 
 
 def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Array, float]:
@@ -130,7 +130,7 @@ def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Arra
     theirs = graph.adjacency @ weights
     both = degrees * weights + theirs
     misjudged = 4.0 * disturbance.delay  # seconds of a neighbour's motion, in each use of its indices
-    unplanned = drift * disturbance.frame_age  # seconds of both robots' motion
+    unplanned = drift * disturbance.scan_age  # seconds of both robots' motion
     fresh[:, 2] = speed * (misjudged * theirs + unplanned * both)
     since = speed * (misjudged * theirs + (timer + drift * held) * both)
     shares[:, 2] = aged * (fresh[:, 2] + since + drift * weights)

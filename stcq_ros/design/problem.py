@@ -16,7 +16,7 @@ class Disturbance:
 
     edge_noise: float = 0.0  # n: the error of one measurement, m
     sum_noise: tuple[float, ...] = (0.0,)  # the error of each robot's sum of measurements, or one for all, m
-    frame_age: float = 0.0  # how old a scan may be when a sample uses it, s
+    scan_age: float = 0.0  # how old a scan may be when a sample uses it, s
     delay: float = 0.0  # Δ: how late an index may be, and how far two clocks may differ, s
     timer: float = 0.0  # how late a sample may be, s
     drift: float = 0.0  # ρ: the error of a robot's motion, as a share of its larger input

@@ -87,7 +87,7 @@ def _assumptions(mission: Mission, design: Design) -> tuple[str, ...]:
     return (
         start,
         f"every neighbour is seen, rightly identified, and measured to within {disturbance.edge_noise:.3g} m",
-        f"a scan is at most {disturbance.frame_age:.3g} s old when a sample uses it",
+        f"a scan is at most {disturbance.scan_age:.3g} s old when a sample uses it",
         f"indices arrive in order within {disturbance.delay:g} s, and clocks agree as closely",
         f"no sample is more than {disturbance.timer:g} s late",
         f"each body stays within {disturbance.tracking:g} m of its reference point",

@@ -39,7 +39,7 @@ def disturbance_of(platform: Platform, graph: Graph, lengths: Sequence[float], a
     return Disturbance(
         edge_noise=max(errors),
         sum_noise=tuple(sums),
-        frame_age=0.0 if platform.is_ideal else 2.0 / platform.sensor.rate,
+        scan_age=0.0 if platform.is_ideal else 2.0 / platform.sensor.rate,
         delay=platform.delay,
         timer=0.0 if platform.is_ideal else TIMER_LATENESS,
         drift=platform.base.odometry_drift * math.sqrt(axes) + misalignment,

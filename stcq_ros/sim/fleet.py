@@ -153,7 +153,7 @@ class Fleet:
         host = self.hosts[name]
         if host.sensor_works and self.time >= host.sensor_ready:
             self.catch_up()
-            stamp, parts = self.world.frames(name)
+            stamp, parts = self.world.scans(name)
             for part, fields in parts.items():
                 self.deliver(name, events.Frame(part, stamp + host.clock_offset, _unpacker(fields)))
 

@@ -65,7 +65,7 @@ class World:
         base.position += centre - base.centre
         self._free = dict.fromkeys(self._free, -inf)
 
-    def frames(self, name: str) -> tuple[float, dict[int, Callable[[], drivers.Fields]]]:
+    def scans(self, name: str) -> tuple[float, dict[int, Callable[[], drivers.Fields]]]:
         """The stamp of a robot's scans at this moment, and for each part the means to make its fields.
 
         Casting rays is the costly part, and most scans are never read, so it waits until they are.

@@ -20,7 +20,7 @@ def pair(preset="tof_omni", **world):
 
 
 def scans(world, count):
-    return np.array([world.frames("a")[1][0]()["ranges"] for _ in range(count)])
+    return np.array([world.scans("a")[1][0]()["ranges"] for _ in range(count)])
 
 
 def test_a_scan_shows_the_nearest_surface_with_noise():

@@ -50,7 +50,7 @@ def random_design(seed):
     noise = sometimes(0.05)
     disturbance = Disturbance(noise, tuple(noise * graph.degrees))
     if rng.random() < 0.6:
-        timing = {"frame_age": 0.4, "delay": 0.1, "timer": 0.05, "drift": 0.05}
+        timing = {"scan_age": 0.4, "delay": 0.1, "timer": 0.05, "drift": 0.05}
         disturbance = replace(disturbance, **{name: sometimes(most) for name, most in timing.items()})
     problem = Problem(
         names=tuple(map(str, range(size))),
@@ -150,7 +150,7 @@ def run_trial(problem, design, proof, seed, malicious):
             if agent.due != due:
                 set_alarm(robot, time)
         elif alarms.get(robot) == time:
-            age = wait(errors.frame_age)
+            age = wait(errors.scan_age)
             seen = {
                 who: bodies[who].at(time - age) + line.at(now) - line.at(now - age)
                 for who, line in beliefs[robot].items()

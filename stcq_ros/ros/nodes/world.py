@@ -124,7 +124,7 @@ class _Drivers:
         world = self._node.world
         if world.time < self.sensor_ready:
             return
-        taken, parts = world.frames(self._name)
+        taken, parts = world.scans(self._name)
         head = header(max(stamp + taken - world.time, 0.0), f"{self._name}/sensor")
         for part, fields in parts.items():
             if self._scans[part].get_subscription_count():

@@ -64,7 +64,7 @@ def test_a_silent_driver_stops_the_robot_within_a_second(driving, part, word):
 
 
 def test_a_sensor_that_publishes_only_empty_frames_stops_the_robot(driving):
-    driving.world.frames = lambda name, frames=driving.world.frames: (
+    driving.world.scans = lambda name, frames=driving.world.scans: (
         frames(name)[0],
         {0: lambda: frames(name)[1][0]() | ({"ranges": [0.0] * 360} if name == "r4" else {})},
     )
