@@ -268,7 +268,7 @@ def test_an_edited_file_is_kept_and_nothing_is_written_beside_it(tmp_path, capsy
     (out / "fleet.rviz").write_text("mine")
     (out / "world.sdf").unlink()
     assert main(["export", str(tmp_path / "mission.yaml"), "--out", str(out)]) == 2
-    assert "fleet.rviz exists" in capsys.readouterr().err
+    assert "fleet.rviz: already exists" in capsys.readouterr().err
     assert (out / "fleet.rviz").read_text() == "mine"
     assert not (out / "world.sdf").exists()
     assert main(["export", str(tmp_path / "mission.yaml"), "--out", str(out / "fleet.rviz")]) == 2
