@@ -21,8 +21,9 @@ from stcq_ros.ros.runtime.process_group import ProcessGroup
 from stcq_ros.sim.outcome import formation_error
 
 ROOT = Path(__file__).parents[2]
-LIVE = [pytest.mark.xdist_group("live"), pytest.mark.skipif(not has_ros(), reason="needs rclpy")]
-"""The `pytestmark` of a live test file: one such test runs at a time."""
+NEEDS_ROS = pytest.mark.skipif(not has_ros(), reason="needs rclpy")
+LIVE = [pytest.mark.live, NEEDS_ROS]
+"""The `pytestmark` of a file whose tests run in real time on DDS. `conftest.py` schedules them."""
 
 PATIENCE = 90.0  # s: only a failure waits this long
 TRAVEL = [{"duration": 200, "move": [0, 10]}]
