@@ -8,8 +8,10 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 HAS_ROS := -c "import importlib.util, sys; sys.exit(importlib.util.find_spec('rclpy') is None)"
 export OPENBLAS_NUM_THREADS ?= 1
+# pip compiles nothing, so Python must keep what it compiles, or every new process compiles SciPy again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-quick lint bench clean
 
 demo: $(VENV)/.run
 	@if $(BIN)/python $(HAS_ROS); then \
@@ -19,8 +21,12 @@ demo: $(VENV)/.run
 		$(BIN)/stcq simulate config/hexagon.yaml; \
 	fi
 
+# Two workers run the live tests, which mostly wait, and two more keep the cores busy: see test/conftest.py.
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n 4 --dist loadgroup $(PYTEST_ARGS)
+
+test-quick: $(VENV)/.test
+	$(BIN)/python -m pytest -n 2 -m "not live and not slow" $(PYTEST_ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import cycle, product
 
 import numpy as np
 import pytest
@@ -26,10 +27,10 @@ def pinned(mission, **pins):
     return replace(mission, protocol=replace(mission.protocol, **pins))
 
 
-@pytest.mark.parametrize("certificate", ["edgewise", "seminorm"])
-@pytest.mark.parametrize("edges", [ring(5), (*ring(6), (0, 3)), path(2), path(6)], ids=str)
-@pytest.mark.parametrize("preset", sorted(PRESETS))
-def test_every_preset_is_certified_on_small_graphs(preset, edges, certificate, monkeypatch):
+SMALL = list(product([ring(5), (*ring(6), (0, 3)), path(2), path(6)], ["edgewise", "seminorm"]))
+
+
+def check_certified(preset, edges, certificate, monkeypatch):
     monkeypatch.setattr("stcq_ros.mission.designer.check_sight", lambda mission: None)
     design = design_mission(robot_mission(preset, edges, certificate=certificate))
     if preset == "ideal":
@@ -37,6 +38,18 @@ def test_every_preset_is_certified_on_small_graphs(preset, edges, certificate, m
     else:
         assert design.range_floor > 0 < design.dead_band
         assert max(design.max_interval.values()) <= 3.0
+
+
+@pytest.mark.usefixtures("untuned")
+@pytest.mark.parametrize(("edges", "certificate"), SMALL, ids=str)
+@pytest.mark.parametrize("preset", sorted(PRESETS))
+def test_every_preset_is_certified_on_small_graphs(preset, edges, certificate, monkeypatch):
+    check_certified(preset, edges, certificate, monkeypatch)
+
+
+@pytest.mark.parametrize(("preset", "case"), list(zip(cycle(sorted(PRESETS)), SMALL)), ids=str)
+def test_the_tuner_keeps_each_preset_graph_and_certificate_so(preset, case, monkeypatch):
+    check_certified(preset, *case, monkeypatch)
 
 
 @pytest.mark.parametrize(("mission", "deadline"), [(HEXAGON, 14.0), (BURGERS, 25.0)])
@@ -173,6 +186,7 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_text():
     assert len(others - {own}) == 4
 
 
+@pytest.mark.usefixtures("own_designs")
 @pytest.mark.parametrize("edges", [LADDER, ring(6), grid(3, 3), path(5)], ids=str)
 def test_last_digits_of_the_eigenvectors_do_not_change_the_design(edges):
     # Another process with another hash seed, whose Laplacian is off by rounding, stands for another machine.

@@ -1,7 +1,7 @@
 import math
 import re
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, cycle
 
 import numpy as np
 import pytest
@@ -28,6 +28,7 @@ def checked(text):
     return mission
 
 
+@pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("platform", PRESETS)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_preset_and_shape_gives_a_sound_mission(shape, platform):
@@ -38,10 +39,19 @@ def test_every_preset_and_shape_gives_a_sound_mission(shape, platform):
 
 
 @pytest.mark.parametrize(
+    ("platform", "shape", "robots"), list(zip(PRESETS, cycle(SHAPES), cycle((12, 2, 7, 3, 3))))
+)
+def test_the_tuner_takes_each_preset_shape_and_size(platform, shape, robots):
+    assert len(checked(starter_mission(robots, shape, platform=platform)).robots) == robots
+
+
+@pytest.mark.parametrize(
     ("shape", "width", "depth", "edges"),
     [("line", 99, 0, 99), ("grid", 9, 9, 180), ("two_rows", 49, 1, 148), ("circle", 31.836, 31.836, 100)],
 )
-def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, depth, edges):
+def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, depth, edges, request):
+    if shape != "grid":  # tuning a hundred robots takes long, and once is enough
+        request.getfixturevalue("untuned")
     mission = checked(starter_mission(100, shape, spacing=0.7))
     slots = points(mission, "slot")
     assert (np.ptp(slots.real), np.ptp(slots.imag)) == pytest.approx((0.7 * width, 0.7 * depth), abs=0.002)
@@ -51,6 +61,7 @@ def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, d
     assert lengths == pytest.approx([0.7] * edges, abs=0.002)
 
 
+@pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
     "starts",
@@ -73,6 +84,7 @@ def test_given_starts_are_kept_and_their_paths_do_not_cross(shape, starts):
             assert not np.all((shares > 1e-6) & (shares < 1 - 1e-6))
 
 
+@pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("platform", [name for name in PRESETS if name != "ideal"])
 def test_the_spacings_that_a_refusal_offers_work(platform):
     with pytest.raises(InputError, match="does not suit") as caught:
@@ -81,6 +93,7 @@ def test_the_spacings_that_a_refusal_offers_work(platform):
         assert len(checked(starter_mission(4, "line", platform=platform, spacing=float(spacing))).edges) == 3
 
 
+@pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("platform", PRESETS)
 def test_the_commented_examples_work_once_uncommented(platform):
     text, changes = re.subn(r"# (sensor|base|protocol|route): ", r"\1: ", starter_mission(platform=platform))

@@ -6,8 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stcq_ros.design import paths
+from stcq_ros.design import paths, tuner
+from stcq_ros.design.build import design_of
+from stcq_ros.design.choice import choose
 from stcq_ros.mission.designer import design_mission
+from stcq_ros.mission.problems import problem_of
 from stcq_ros.sim import exact
 from stcq_ros.sim.exact import simulate_exact
 from stcq_ros.sim.outcome import formation_error
@@ -25,6 +28,14 @@ def replayed(mission, design, events):
         inputs[mission.names.index(event.robot)] = -design.gain * step * np.array(event.index)
 
 
+def any_candidate(mission, rng):
+    """One of the designs among which the tuner chooses, without the rehearsals by which it does."""
+    problem = problem_of(mission)
+    styles = tuner._styles(problem)
+    rng.shuffle(styles)
+    return next(filter(None, (design_of(problem, choose(problem, style)) for style in styles)))
+
+
 @pytest.mark.parametrize("seed", range(200))
 def test_a_random_fleet_obeys_the_triggering_rule_and_the_main_theorem(seed):
     rng = random.Random(seed)
@@ -32,7 +43,7 @@ def test_a_random_fleet_obeys_the_triggering_rule_and_the_main_theorem(seed):
     edges, starts = random_graph(rng, size), random_starts(rng, size, axes=rng.choice([1, 1, 2]))
     pins = {"gain": rng.choice([1.0, 0.4, 3.0]), "range_floor": rng.choice([0.0, 0.0, 0.05])}
     mission = point_mission(edges, starts, certificate="seminorm", initial_bound=1.0, **pins)
-    design = design_mission(mission)
+    design = design_mission(mission) if seed < 10 else any_candidate(mission, rng)
     outcome = simulate_exact(replace(mission, duration=min(3 / design.decay, 15 / design.gain)), design)
     assert len(outcome.events) > 2 * size
 

@@ -24,6 +24,7 @@ def processes_of(out):
     return found
 
 
+@pytest.mark.usefixtures("own_designs")
 def test_real_agents_converge_and_the_bag_shows_it(tmp_path):
     out = tmp_path / "run"
     done = stcq("run", write_mission(tmp_path, robots=3), "--out", out, "--json")
