@@ -157,6 +157,7 @@ def test_an_error_beyond_the_bound_is_said(plain, tmp_path):
     assert "exceeded its certified bound" in told(analyze([bag]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [-8e6, -3.0, 8e6])
 def test_a_step_of_one_clock_does_not_stretch_the_run(tmp_path, step):
     with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag") as fleet:

@@ -38,6 +38,7 @@ def foreign(tmp_path):
     return tmp_path / "talker"
 
 
+@pytest.mark.slow
 def test_the_exports_hold_the_run_and_the_bag_is_untouched(plain, tmp_path, capsys):
     before = contents(plain.bag.parent)
     options = ["--out", tmp_path / "r.html", "--csv", tmp_path / "csv", "--figures", tmp_path / "figures"]
@@ -76,6 +77,7 @@ def test_text_from_a_bag_is_no_formula_in_csv(plain, tmp_path):
     assert ",-0." in positions  # numbers stay numbers
 
 
+@pytest.mark.slow
 def test_a_bag_cut_at_three_quarters_gives_a_report_and_a_replay(plain, tmp_path, capsys):
     whole = (plain.bag / "bag_0.mcap").read_bytes()
     (tmp_path / "cut.mcap").write_bytes(whole[: len(whole) * 3 // 4])
@@ -161,6 +163,7 @@ def test_thinning_keeps_a_lone_peak_and_both_ends():
     assert {0, 12_345, 77_777, 100_002} <= set(kept.tolist())
 
 
+@pytest.mark.slow
 def test_neither_command_imports_ros(plain):
     code = (
         "import sys, stcq_ros.cli.analyze; from stcq_ros.cli.main import main; main(['replay', sys.argv[1]]);"

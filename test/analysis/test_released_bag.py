@@ -22,6 +22,7 @@ def leaves(value, path=()):
     return {where: leaf for key, item in items for where, leaf in leaves(item, (*path, key)).items()}
 
 
+@pytest.mark.slow
 def test_it_analyses_to_the_same_figures(tmp_path, capsys):
     status, result = stcq(capsys, "analyze", BAG, "--out", tmp_path / "report.html")
     found = leaves(result)

@@ -19,6 +19,7 @@ from support.bags import copy_bag, stcq
 STORED = Path(__file__).parent / "stored/format_1.mcap.zstd"
 
 
+@pytest.mark.slow
 def test_it_is_analysed_as_when_it_was_made(tmp_path, capsys):
     status, result = stcq(capsys, "analyze", STORED, "--out", tmp_path / "report.html")
     assert (status, result["warnings"], result["messages_read"]) == (0, [], 926)

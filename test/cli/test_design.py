@@ -33,6 +33,7 @@ def design(tmp_path, capsys):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -81,6 +82,7 @@ def test_a_platform_that_no_tuning_can_save_is_told_what_to_improve(design):
     assert re.search(r"a platform with at most (heading_error|base.odometry_drift)", printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

@@ -42,6 +42,7 @@ def test_gamma_of_a_complete_graph_is_the_papers_despite_repeated_eigenvalues(si
     assert gamma_inf(Graph(size, complete(size))) == pytest.approx(2 - 2 / size, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate_share", [0.0, 0.6])
 @pytest.mark.parametrize("edges", GRAPHS)
 def test_a_response_is_a_tight_upper_bound_at_all_times(edges, rate_share):

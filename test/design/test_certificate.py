@@ -27,6 +27,7 @@ def problem_on(edges, noise=0.0, certificate="edgewise"):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_a_certified_design_neither_saturates_nor_leaves_its_bounds(seed):
     problem, design, proof = random_design(seed)
@@ -46,6 +47,7 @@ def test_the_worst_errors_of_a_real_platform_uphold_the_proof(preset, edges):
     assert trial.upholds_the_proof, trial
 
 
+@pytest.mark.slow
 def test_a_design_made_too_bold_fails_the_same_trial():
     designs = ((seed, *random_design(seed)) for seed in range(24))
     assert any(

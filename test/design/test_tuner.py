@@ -26,12 +26,14 @@ def test_at_21_levels_it_halves_the_papers_samples_and_time():
     assert time <= papers_time / 2
 
 
+@pytest.mark.slow
 def test_with_free_levels_it_samples_less_than_periodic_control_at_its_best():
     period = rivals.best_period(LADDER, STARTS)
     periodic = rivals.medians(rivals.periodic(LADDER, period, start) for start in STARTS)
     assert medians_of(rivals.tuned(LADDER))[0] < periodic[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pins",
     [

@@ -40,6 +40,7 @@ def check_certified(preset, edges, certificate, monkeypatch):
         assert max(design.max_interval.values()) <= 3.0
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize(("edges", "certificate"), SMALL, ids=str)
 @pytest.mark.parametrize("preset", sorted(PRESETS))
@@ -47,6 +48,7 @@ def test_every_preset_is_certified_on_small_graphs(preset, edges, certificate, m
     check_certified(preset, edges, certificate, monkeypatch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("preset", "case"), list(zip(cycle(sorted(PRESETS)), SMALL)), ids=str)
 def test_the_tuner_keeps_each_preset_graph_and_certificate_so(preset, case, monkeypatch):
     check_certified(preset, *case, monkeypatch)
@@ -69,6 +71,7 @@ def test_the_range_shrinks_to_a_low_floor_with_few_bits(mission):
         assert design.decay > 0.2 * design.gain * design.lambda2
 
 
+@pytest.mark.slow
 def test_a_tolerance_within_reach_is_guaranteed_unless_the_dead_band_is_pinned():
     mission = replace(HEXAGON, tolerance=0.93 * design_mission(HEXAGON).error_floor)
     for design in (design_mission(mission), redesign(mission, mission.names, mission.edges, 0.1, 1.0)):
@@ -87,6 +90,7 @@ def test_an_edge_out_of_sight_is_refused():
         design_mission(replace(HEXAGON, platform=platform))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value"),
     [("range_floor", 0.0), ("gain", 2.0), ("decay", 0.5), ("threshold", 0.9), ("levels", 3)],
@@ -186,6 +190,7 @@ def test_the_fingerprint_follows_the_meaning_and_not_the_text():
     assert len(others - {own}) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("own_designs")
 @pytest.mark.parametrize("edges", [LADDER, ring(6), grid(3, 3), path(5)], ids=str)
 def test_last_digits_of_the_eigenvectors_do_not_change_the_design(edges):

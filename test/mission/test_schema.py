@@ -40,6 +40,7 @@ def test_the_schema_refuses_the_values_that_the_loader_refuses(validator, text, 
     assert not validator.is_valid(as_an_editor_reads(text)), words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", [path for path in declared_keys() if path[0] not in ("robots", "route")], ids=".".join
 )

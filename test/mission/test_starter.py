@@ -28,6 +28,7 @@ def checked(text):
     return mission
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("platform", PRESETS)
 @pytest.mark.parametrize("shape", SHAPES)
@@ -38,6 +39,7 @@ def test_every_preset_and_shape_gives_a_sound_mission(shape, platform):
         assert np.abs(points(mission, "start") - points(mission, "slot")).min() > 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("platform", "shape", "robots"), list(zip(PRESETS, cycle(SHAPES), cycle((12, 2, 7, 3, 3))))
 )
@@ -45,6 +47,7 @@ def test_the_tuner_takes_each_preset_shape_and_size(platform, shape, robots):
     assert len(checked(starter_mission(robots, shape, platform=platform)).robots) == robots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "width", "depth", "edges"),
     [("line", 99, 0, 99), ("grid", 9, 9, 180), ("two_rows", 49, 1, 148), ("circle", 31.836, 31.836, 100)],
@@ -61,6 +64,7 @@ def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, d
     assert lengths == pytest.approx([0.7] * edges, abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("untuned")
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(

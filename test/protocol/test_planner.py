@@ -54,6 +54,7 @@ signs = st.sampled_from([-1.0, 1.0])
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 
 
+@pytest.mark.slow
 @seeded
 @given(
     decades(-12, 8),
@@ -69,6 +70,7 @@ def test_matches_a_root_search_over_many_decades(size, sign, shrinking, share, d
     assert_agrees(sign * size, shrinking, share * (shrinking + floor), decay, floor)
 
 
+@pytest.mark.slow
 @seeded
 @given(decades(-280, -10), signs, st.floats(-0.999, 0.999), decades(-2, 1))
 @example(1e-17, -1.0, 0.5, 0.2145)
@@ -76,6 +78,7 @@ def test_matches_when_the_slope_is_nearly_zero(size, sign, error, decay):
     assert_agrees(sign * size, 1.0, error, decay)
 
 
+@pytest.mark.slow
 @seeded
 @given(decades(-6, 2), decades(-16, -1), st.sampled_from([-1.0, 0.0, 1.0]), signs)
 def test_matches_around_the_branch_point(excess, distance, side, sign):

@@ -36,6 +36,7 @@ def any_candidate(mission, rng):
     return next(filter(None, (design_of(problem, choose(problem, style)) for style in styles)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200))
 def test_a_random_fleet_obeys_the_triggering_rule_and_the_main_theorem(seed):
     rng = random.Random(seed)
@@ -81,6 +82,7 @@ def test_a_long_run_with_no_floor_ends_without_false_saturation(duration):
     assert outcome.events[-1].time > 399
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_times", [100_000, 7], ids=["every corner", "a selection"])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_settling_time_is_the_last_crossing_of_the_tolerance(seed, most_times, monkeypatch):

@@ -48,6 +48,7 @@ def strip_checksums(chunk):
         del row[1][3 if row[1][0] == "Frame" else 99 :]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plain", "troubled", "toured"])
 def test_a_sound_bag_replays_alike(request, capsys, name):
     bag = request.getfixturevalue(name).bag
@@ -57,6 +58,7 @@ def test_a_sound_bag_replays_alike(request, capsys, name):
     assert result["decisions"] == len(actions) > 500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", ["ideal", "tof_ring", "tof_multizone", "turtlebot3_burger"])
 def test_every_kind_of_sensor_replays_with_orders_and_steering(tmp_path, platform):
     text = f"platform: {platform}\nrobots: {{a: {{start: [0.5, 0], slot: [0.4, 0]}}, b: {{start: [0, 0]}}}}\n"
@@ -80,6 +82,7 @@ def test_drivers_that_do_not_stamp_replay_too(tmp_path):
     assert not findings.gaps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [2, 3, 4, 5], ids=["sequence", "time", "x", "y"])
 def test_one_altered_index_is_found(plain, tmp_path, capsys, place):
     @edited

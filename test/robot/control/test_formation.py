@@ -22,6 +22,7 @@ def scaled(factor):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_preset_forms(preset):
     mission = example(
@@ -36,6 +37,7 @@ def test_every_preset_forms(preset):
     assert (trial.world.contacts, trial.swaps) == (0, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "platform",
     [
@@ -53,6 +55,7 @@ def test_overridden_platforms_form(platform):
     assert (trial.world.contacts, trial.swaps) == (0, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1000, 1001, 1002])
 def test_burgers_with_any_headings_form_without_swaps(seed):
     trial = Trial(burgers(seed), seed)
@@ -60,6 +63,7 @@ def test_burgers_with_any_headings_form_without_swaps(seed):
     assert (trial.world.contacts, trial.swaps) == (0, [])
 
 
+@pytest.mark.slow
 def test_a_formed_fleet_stands_still():
     trial = Trial(burgers(7), 7).run(45.0)
     before = trial.centres()
@@ -68,6 +72,7 @@ def test_a_formed_fleet_stands_still():
     assert trial.is_formed()
 
 
+@pytest.mark.slow
 def test_without_a_dead_band_it_would_not():
     trial = Trial(example("hexagon", protocol={"dead_band": 0.0}), 7).run(25.0)
     assert sum(trial.run(0.5).is_still() for _ in range(20)) < 10

@@ -16,6 +16,7 @@ def formed(**changes):
     return trial
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("velocity", [0.05, -0.03 + 0.04j])
 def test_burgers_follow_the_operator_in_formation(velocity):
     trial = Trial(burgers(3), 3).run(30.0)
@@ -25,6 +26,7 @@ def test_burgers_follow_the_operator_in_formation(velocity):
     assert abs(trial.middle() - before - 20.0 * velocity) < 0.2
 
 
+@pytest.mark.slow
 def test_steering_ends_half_a_second_after_the_last_message():
     trial = formed().run(8.0)
     before = trial.middle()
@@ -44,6 +46,7 @@ def test_too_fast_a_command_is_scaled_alike_for_all():
     assert moved / abs(moved) == pytest.approx(0.6 + 0.8j, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [events.Steer(0.0, 0.0, 1.0), events.Steer(float("nan"), 0.1)])
 def test_a_turn_or_a_nan_moves_nothing_and_is_explained(command):
     trial = formed().run(5.0)
@@ -52,6 +55,7 @@ def test_a_turn_or_a_nan_moves_nothing_and_is_explained(command):
     assert len(trial.notes("steering")) == 6
 
 
+@pytest.mark.slow
 def test_a_moving_fleet_sends_no_more_indices_than_a_standing_one():
     trial = formed().run(5.0)
     counts = []
@@ -62,6 +66,7 @@ def test_a_moving_fleet_sends_no_more_indices_than_a_standing_one():
     assert counts[1] <= 1.5 * counts[0]
 
 
+@pytest.mark.slow
 def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
     trial = formed()
     for place, base in enumerate(trial.world.bases.values()):
@@ -73,6 +78,7 @@ def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
     assert len(trial.of_kind(actions.Started)) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "route", [[], [{"duration": 25}, {"duration": 4, "move": [0.6, 0.0]}]], ids=["steered", "route"]
 )
@@ -94,6 +100,7 @@ def test_a_route_with_an_unsafe_change_is_refused_before_anything_moves():
         Trial(example("tour", formations={"rows": crossed}))
 
 
+@pytest.mark.slow
 def test_the_fleet_waits_for_a_robot_that_is_held_up():
     trial = formed(world={"margin": 3.0, "walls": [[1.2, 0.15, 1.2, 0.5]]})
     trial.steer(0.1 + 0j, 25.0)
@@ -115,6 +122,7 @@ def test_the_operator_changes_the_shape_through_any_one_robot():
     assert abs(trial.centres()["r1"] - trial.centres()["r6"]) == pytest.approx(0.4, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "why"),
     [("shape crossed", "paths do not cross"), ("shape square", "home, crossed"), ("go", "start")],
@@ -127,6 +135,7 @@ def test_an_unsafe_or_unknown_order_is_refused(order, why):
     assert len(trial.of_kind(actions.Started)) == 6
 
 
+@pytest.mark.slow
 def test_the_tour_passes_the_gap():
     trial = Trial(example("tour"), 500)
     assert trial.until(lambda: trial.referee.has_held(trial.time), 70.0), trial.story()
@@ -135,6 +144,7 @@ def test_the_tour_passes_the_gap():
     assert trial.world.contacts == 0
 
 
+@pytest.mark.slow
 def test_a_route_pauses_while_the_fleet_is_stopped():
     trial = Trial(example("hexagon", route=[{"duration": 20, "move": [1.0, 0.0]}]), 1)
     before = trial.middle()

@@ -53,6 +53,7 @@ def test_without_autostart_the_fleet_waits_for_the_operator():
     assert trial.forms(30.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("part", "word"), [("sensor_works", "`scan`"), ("odometry_works", "`odom`")])
 def test_a_silent_driver_stops_the_robot_within_a_second(driving, part, word):
     setattr(driving.fleet.hosts["r4"], part, False)
@@ -96,6 +97,7 @@ def test_a_base_wired_backwards_does_not_run_away():
     assert abs(trial.centres()["r1"] - before) < 0.6
 
 
+@pytest.mark.slow
 def test_decisions_do_not_depend_on_how_a_process_hashes_names():
     code = "from support.faults import run_with_faults; print(run_with_faults(65))"
     paths = os.pathsep.join(map(str, (CONFIG.parent, CONFIG.parent / "test")))
@@ -122,6 +124,7 @@ def test_the_fence_latches_a_stop():
     assert any("fence" in text for text in trial.notes("stopped"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cleanly", [True, False])
 def test_a_restarted_burger_recovers_its_heading_and_rejoins(cleanly):
     trial = Trial(burgers(21), 21).run(5.0)
@@ -133,6 +136,7 @@ def test_a_restarted_burger_recovers_its_heading_and_rejoins(cleanly):
     assert (trial.world.contacts, trial.swaps) == (0, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "by", "turn"), [("r1", 0.3, 0.0), ("r5", 0.3j, 0.0), ("r2", 0.1, 0.4), ("r6", -0.3, 3.0)]
 )
@@ -168,6 +172,7 @@ def test_if_a_loss_splits_the_graph_the_others_hold():
     assert trial.forms(60.0), trial.story()
 
 
+@pytest.mark.slow
 def test_the_fleet_forms_on_a_bad_radio_and_after_a_partition(driving):
     radio = driving.fleet.radio
     radio.loss, radio.delay, radio.jitter, radio.repeats = 0.2, 0.1, 0.15, 0.3
@@ -244,6 +249,7 @@ def test_a_deadlock_is_reported():
     assert trial.world.contacts == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [771, *range(5000, 5009)])
 def test_a_slice_of_the_fault_campaign(seed):
     result = run_with_faults(seed)

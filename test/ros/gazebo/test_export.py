@@ -99,6 +99,7 @@ def test_libsdformat_would_notice_a_broken_world(tmp_path, sdformat):
     assert "Valid." not in sdformat(path).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "package"), [("fortress", "ignition.msgs"), ("harmonic", "gz.msgs")])
 @pytest.mark.parametrize("preset", BODIED)
 def test_world_and_bridge_meet(tmp_path, preset, release, package):
@@ -238,6 +239,7 @@ def test_the_agents_mission_differs_only_in_what_gazebo_simulates_otherwise():
     assert for_gazebo(for_gazebo(mission)).text == for_gazebo(mission).text
 
 
+@pytest.mark.slow
 def test_a_large_fleet_is_exported(tmp_path):
     names = [f"r{number}" for number in range(16)]
     entries = {name: {"start": [0.61 * number], "slot": [0.6 * number]} for number, name in enumerate(names)}
@@ -289,6 +291,7 @@ def test_the_release_follows_the_sourced_ros(tmp_path, monkeypatch, environment,
     assert f'filename="{plugin}"' in (export(tmp_path, "tof_omni") / "world.sdf").read_text()
 
 
+@pytest.mark.slow
 def test_export_imports_no_ros(tmp_path):
     words = ["export", "config/burgers.yaml", "--out", str(tmp_path), "--json"]
     code = f"import sys; from stcq_ros.cli.main import main; main({words}); sys.exit('rclpy' in sys.modules)"
