@@ -118,8 +118,8 @@ def test_the_commented_examples_work_once_uncommented(platform):
         ({"starts": [(0, 0), (1,)]}, "start of r2"),
         ({"starts": [(0, 0), (1, math.nan)]}, "start of r2"),
         ({"starts": [(0, 0), (1, 0, 90)]}, "in radians"),
-        ({"starts": [(0, 0), (0, 0)]}, "starts of r1 and r2 are 0.00 m apart"),
-        ({"starts": [(0, 0), (0.2, 0)]}, "starts of r1 and r2 are 0.20 m apart"),
+        ({"starts": [(0, 0), (0, 0)]}, "start positions of r1 and r2 are 0.00 m apart"),
+        ({"starts": [(0, 0), (0.2, 0)]}, "start positions of r1 and r2 are 0.20 m apart"),
         ({"starts": [(0, 0), (9, 0)]}, "joins r1 and r2 .* up to 4.00 m"),
     ],
 )

@@ -8,7 +8,10 @@ import pytest
 from support.bags import copy_bag, edited_json, on, stcq
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(BROWSER is None, reason="needs chromium or google-chrome on PATH")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(BROWSER is None, reason="needs chromium or google-chrome on PATH"),
+]
 playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright, of the extra `test`")
 
 MARKUP = "</script><script>window.ran = true</script><img src=x onerror='window.ran = true'> $\\frac$"
