@@ -88,12 +88,17 @@ def test_a_real_lifecycle_driver_is_switched_and_survives_being_asked_twice(tmp_
 def test_the_twist_type_is_detected_and_the_watchdog_stops_a_base_whose_agent_is_gone(
     tmp_path, twist, number
 ):
+    from stcq_ros.ros.io.twist import TWISTS
+
     hardware = write_mission(tmp_path, "world.yaml", route=TRAVEL, platform={"base": {"twist": twist}})
     with LiveFleet(write_mission(tmp_path, route=TRAVEL), world=hardware) as fleet:
         fleet.start("a", watchdog=True)
         fleet.start("b")
         fleet.until(lambda: "watching /a/cmd_vel" in fleet.log("a_watchdog"))
         fleet.until(lambda: fleet.is_driven("a") and fleet.is_driven("b"))
+        # The watchdog acts only on a command that it has heard. It subscribed before this listener does.
+        commands = fleet.listen(TWISTS[twist], "/a/cmd_vel")
+        fleet.until(lambda: len(commands) >= 20)
         try:
             fleet.agent("a").send_signal(number)
             fleet.agent("b").kill()
