@@ -1,5 +1,6 @@
 """Listens to a fleet. It publishes on none of the fleet's topics and calls no service, so nothing can move."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -35,6 +36,9 @@ class Observation:
 
 def observation(mission: Mission, timeout: float, progress: Callable[[float], None]) -> Observation:
     """Listen until every topic has been heard for long enough, or for `timeout` seconds."""
+    if os.environ.get("ROS_DISCOVERY_SERVER"):
+        # A plain client is told only of the endpoints that match its own, and so of no base.
+        os.environ["ROS_SUPER_CLIENT"] = "TRUE"
     with ros_context([]):
         node = _Listener(mission)
         spinner = Spinner(node)

@@ -1,5 +1,6 @@
 """Faults in who publishes and who subscribes: topics, types and qualities of service."""
 
+import os
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from .finding import Finding
 from .listener import Observation
 
 _AGENT = "stcq_agent"
+_PROFILES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 # The agent's commands, spelt as discovery reports them: the check takes an infinite deadline for a deadline.
 _OFFERED = QoSProfile(
     depth=1, deadline=Infinite, liveliness=LivelinessPolicy.AUTOMATIC, liveliness_lease_duration=Infinite
@@ -47,6 +49,11 @@ def check_base(mission: Mission, observation: Observation, robot: str) -> Iterat
         cure = _other_topic(
             mission, observation.subscribers, robot, TWIST_TYPES, "platform.base.command_topic"
         )
+        if profile := next(filter(None, map(os.environ.get, _PROFILES)), None):
+            cure += (
+                f". If {profile} makes this computer a CLIENT of a discovery server, the doctor cannot see any "
+                "base: make it a SUPER_CLIENT"
+            )
         yield Finding(robot, "topic", f"no base takes velocity commands on {topic}", cure)
         return
     senders = [sender for sender in observation.publishers.get(topic, ()) if sender.node_name == _AGENT]
