@@ -34,7 +34,7 @@ from ...mission.load import load_mission
 from ...mission.model import Mission
 from ..gazebo.export import write_files
 from ..gazebo.release import install_hint
-from ..runtime.isolation import claim_domain, isolated
+from ..runtime.isolation import claim_domain, isolated, way_in
 from ..view.config import rviz_text
 from .processes import Process, recorder, viewer
 
@@ -139,11 +139,6 @@ def isolation(arguments: Arguments) -> list[Any]:
     else:
         domain = int(shell) if local and shell.isdecimal() else claim_domain()
     inside = isolated(environment, domain)
-    scope = (
-        "ROS_LOCALHOST_ONLY=1"
-        if "ROS_LOCALHOST_ONLY" in inside
-        else "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
-    )
     return [
         *(UnsetEnvironmentVariable(name) for name in environment.keys() - inside.keys()),
         *(
@@ -151,7 +146,7 @@ def isolation(arguments: Arguments) -> list[Any]:
             for name, value in inside.items()
             if environment.get(name) != value
         ),
-        LogInfo(msg=f"To reach this fleet: export ROS_DOMAIN_ID={domain} {scope}"),
+        LogInfo(msg=f"To reach this fleet: {way_in(inside)}"),
     ]
 
 

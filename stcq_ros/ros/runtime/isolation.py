@@ -3,19 +3,30 @@
 import errno
 import os
 import random
+import shlex
 import socket
 from collections.abc import Mapping
 
 from ...errors import RunError
 
+LOOPBACK_ROOM = 32
+"""On loopback, Fast DDS looks for no more processes of a domain than this."""
+
 _DOMAINS = range(40, 100)  # above 101 the DDS ports fall among Linux's ephemeral ones
 _WAYS_OUT = (
     "ROS_STATIC_PEERS",
     "ROS_DISCOVERY_SERVER",
+    "ROS2_EASY_MODE",
     "ROS_LOCALHOST_ONLY",
     "CYCLONEDDS_URI",
     "FASTRTPS_DEFAULT_PROFILES_FILE",
     "FASTDDS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_ENVIRONMENT_FILE",
+)
+# Cyclone DDS has room for ten processes on loopback. After Humble, ROS raises that itself.
+_CYCLONE_ROOM = (
+    "<CycloneDDS><Domain><Discovery><ParticipantIndex>auto</ParticipantIndex>"
+    f"<MaxAutoParticipantIndex>{LOOPBACK_ROOM}</MaxAutoParticipantIndex></Discovery></Domain></CycloneDDS>"
 )
 _claims: list[socket.socket] = []
 
@@ -44,8 +55,17 @@ def isolated(environment: Mapping[str, str], domain: int) -> dict[str, str]:
     inside = {name: value for name, value in environment.items() if name not in _WAYS_OUT}
     inside |= {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
     if environment.get("ROS_DISTRO") == "humble":
-        inside["ROS_LOCALHOST_ONLY"] = "1"
+        inside |= {"ROS_LOCALHOST_ONLY": "1", "CYCLONEDDS_URI": _CYCLONE_ROOM}
     return inside
+
+
+def way_in(inside: Mapping[str, str]) -> str:
+    """The command with which another shell joins an isolated environment."""
+    humble = "ROS_LOCALHOST_ONLY" in inside
+    names = ["ROS_DOMAIN_ID", "ROS_LOCALHOST_ONLY" if humble else "ROS_AUTOMATIC_DISCOVERY_RANGE"]
+    if humble and "cyclonedds" in inside.get("RMW_IMPLEMENTATION", ""):
+        names.append("CYCLONEDDS_URI")
+    return "export " + " ".join(f"{name}={shlex.quote(inside[name])}" for name in names)
 
 
 def isolate_this_process(domain: int) -> None:
