@@ -46,7 +46,7 @@ setup(
     extras_require={
         "ros": wheels("ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"),
         "ros-jazzy": wheels("ros-jazzy-rclpy[fastrtps]==7.1.6", "ros-jazzy-common-interfaces==5.3.6"),
-        "test": ["pytest>=7", "pytest-xdist", "hypothesis", "jsonschema", "mcap", "playwright"],
+        "test": ["pytest>=7", "pytest-xdist", "hypothesis", "jsonschema", "mcap", "playwright", "psutil"],
         "lint": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML"],
     },
     entry_points={

@@ -50,4 +50,7 @@ def main(arguments: Namespace) -> int:
         f"{robot:{width}}  {status.shape:{shapes}}  {status.message}" for robot, status in statuses.items()
     ]
     emit(arguments, {"robots": robots}, "\n".join(lines))
+    for robot, status in statuses.items():
+        if warning := status.values.get("warning"):
+            print(f"warning: {robot}: {warning}", file=sys.stderr)
     return int(any(status.state == "silent" for status in statuses.values()))

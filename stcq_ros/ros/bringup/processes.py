@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ...mission.model import Mission
 from .. import nodes
+from ..runtime.isolation import LOOPBACK_ROOM
 
 Value = str | bool | int | float
 
-_LOOPBACK_ROOM = 32  # on loopback, Fast DDS looks for no more processes of a domain than this
 _BESIDE_ROBOTS = 6  # two bridges or the world, the recorder, the viewer, RViz, and the operator
 
 
@@ -54,11 +54,10 @@ def on_board(
         "autostart": autostart,
         "use_sim_time": sim_time,
     }
-    processes = [Process("agent", robot, parameters)]
-    if watchdog:
-        topic = mission.platform.base.command_topic
-        processes.append(Process("watchdog", robot, {"topic": topic, "use_sim_time": sim_time}))
-    return processes
+    if not watchdog:
+        return [Process("agent", robot, parameters | {"expect_watchdog": False})]
+    guard: dict[str, Value] = {"topic": mission.platform.base.command_topic, "use_sim_time": sim_time}
+    return [Process("agent", robot, parameters), Process("watchdog", robot, guard)]
 
 
 def recorder(path: str, bag: str, *, robot: str = "", sim_time: bool = False) -> Process:
@@ -78,11 +77,11 @@ def player(bag: str, rate: float) -> Process:
 
 def has_room_for_watchdogs(mission: Mission) -> bool:
     """Whether a launch on loopback can hold them. Raises if it cannot even hold the agents."""
-    room = _LOOPBACK_ROOM - _BESIDE_ROBOTS
+    room = LOOPBACK_ROOM - _BESIDE_ROBOTS
     if len(mission.names) > room:
         raise InputError(
             f"{mission.source}: a simulation that is launched takes at most {room} robots, because DDS finds no "
-            f"more than {_LOOPBACK_ROOM} processes on loopback. `stcq simulate` takes more."
+            f"more than {LOOPBACK_ROOM} processes on loopback. `stcq simulate` takes more."
         )
     return 2 * len(mission.names) <= room
 

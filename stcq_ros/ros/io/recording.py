@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
+from rclpy.serialization import deserialize_message, serialize_message
 
 from ...analysis.bag import BagWriter
 from ...mission.model import Mission
 from ...robot.formats import topics
 from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from .messages import best_effort, latched, message_class, reliable
+from .twist import TWIST_TYPES, TWISTS, TwistSubscription, choose_kind, first_kind, kinds_of, twist_of
 
 _DEPTH = 200
 
@@ -22,7 +24,7 @@ class Recording:
         self._node = node
         self._writer = BagWriter(bag)
         self.listeners: dict[str, Callable[[bytes], None]] = {}
-        self._commands = []
+        self._commands: list[_Commands] = []
         platform = mission.platform
         for robot in robots:
             self._record(topics.of(robot, topics.INFO), "std_msgs/msg/String", latched(5), is_latched=True)
@@ -35,24 +37,20 @@ class Recording:
             self._record(topics.of(robot, platform.base.odometry_topic), "nav_msgs/msg/Odometry")
             for topic in sensor_topics(mission, robot):
                 self._record(topics.of(robot, topic), MESSAGE_TYPES[platform.sensor.kind])
-            self._commands.append(topics.of(robot, platform.base.command_topic))
+            topic = topics.of(robot, platform.base.command_topic)
+            self._commands.append(_Commands(node, self._writer, topic, first_kind(platform.base.twist)))
         self._record(topics.DIAGNOSTICS, "diagnostic_msgs/msg/DiagnosticArray")
         self._record(topics.STEER, "geometry_msgs/msg/TwistStamped")
         self._record(topics.ORDER, "std_msgs/msg/String")
-        self._search = node.create_timer(0.2, self._find_commands)
+        node.create_timer(0.2, self._follow_commands)
 
     def close(self) -> None:
         """Finish the bag."""
         self._writer.close()
 
-    def _find_commands(self) -> None:
-        """The type of a command topic is only known once the agent has chosen it."""
-        for topic in self._commands.copy():
-            for publisher in self._node.get_publishers_info_by_topic(topic)[:1]:
-                self._record(topic, publisher.topic_type)
-                self._commands.remove(topic)
-        if not self._commands:
-            self._search.cancel()
+    def _follow_commands(self) -> None:
+        for commands in self._commands:
+            commands.follow()
 
     def _record(self, topic: str, kind: str, quality: Any = None, *, is_latched: bool = False) -> None:
         def write(data: bytes) -> None:
@@ -64,3 +62,36 @@ class Recording:
         self._node.create_subscription(
             message_class(kind), topic, write, quality or best_effort(_DEPTH), raw=True
         )
+
+
+class _Commands:
+    """Records a command topic, whose type the agent chooses and may change.
+
+    A topic of a bag has one type. It is that of the first command, and one of the other type is converted.
+    """
+
+    def __init__(self, node: Node, writer: BagWriter, topic: str, kind: str) -> None:
+        self._node = node
+        self._writer = writer
+        self._topic = topic
+        self._stored = ""
+        self._subscription = TwistSubscription(node, topic, kind, self._write, _DEPTH, raw=True)
+
+    def follow(self) -> None:
+        sent = kinds_of(self._node.get_publishers_info_by_topic(self._topic))
+        self._subscription.follow(choose_kind(sent, self._subscription.kind))
+
+    def _write(self, kind: str, data: bytes) -> None:
+        now = self._node.get_clock().now()
+        if not self._stored:
+            self._stored = kind
+            self._writer.add_topic(
+                self._topic, next(name for name, its in TWIST_TYPES.items() if its == kind)
+            )
+        if kind != self._stored:
+            message = twist_of(deserialize_message(data, TWISTS[kind]))
+            if self._stored == "stamped":
+                message = TWISTS["stamped"](twist=message)
+                message.header.stamp = now.to_msg()
+            data = serialize_message(message)
+        self._writer.write(self._topic, now.nanoseconds, data)

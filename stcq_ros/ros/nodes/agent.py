@@ -18,14 +18,12 @@ from ...mission.load import load_mission
 from ...robot import actions, events
 from ...robot.formats import topics
 from ...robot.robot import Robot
+from ..io.base_commands import BaseCommands
 from ..io.diagnostics import Diagnostics
 from ..io.messages import best_effort, odometry_event, reliable
 from ..io.sensor_feed import SensorFeed
 from ..io.trace_publisher import TracePublisher
-from ..io.twist import TwistPublisher, kinds_of, usual_kind
 from ..runtime.spin import LeanNode, parameter, run_node
-
-_BASE_DISCOVERY = 3.0  # s to wait for a base before guessing its type of twist
 
 
 class AgentNode(LeanNode):
@@ -36,6 +34,9 @@ class AgentNode(LeanNode):
         path = parameter(self, "mission", "", "Path of the mission file.")
         name = parameter(self, "robot", "", "This robot's name in the mission; by default the namespace.")
         self._autostart = parameter(self, "autostart", False, "Start without waiting for `stcq fleet start`.")
+        expect_watchdog = parameter(
+            self, "expect_watchdog", True, "Warn if no watchdog guards a base that has no time-out."
+        )
         if not path:
             raise InputError("no mission: pass `--ros-args -p mission:=FILE`")
         self._mission = mission = load_mission(Path(path))
@@ -48,16 +49,12 @@ class AgentNode(LeanNode):
         self._fingerprint = f"{fingerprint(mission, self._design):08x}"
         base = mission.platform.base
 
-        self._command_topic = topics.of(name, base.command_topic)
-        self._commands = TwistPublisher(self, self._command_topic, f"{name}/base_link")
+        self._commands = BaseCommands(self, name, base, expect_watchdog=expect_watchdog)
         self._indices = self.create_publisher(Int64MultiArray, topics.of(name, topics.INDEX), reliable(50))
         self._beacons = self.create_publisher(UInt8MultiArray, topics.of(name, topics.BEACON), reliable())
         self._diagnostics = Diagnostics(self, name)
         self._trace = TracePublisher(self, mission, self._design, name, self._autostart)
-        self._born = self._checked = time.monotonic()
-        self._base_found = False
-        if base.twist != "auto":
-            self._commands.use(base.twist)
+        self._checked = time.monotonic()
         self._boot()
 
         self._feed = SensorFeed(self, mission, name, self._handle, self._trace.note_read)
@@ -142,18 +139,14 @@ class AgentNode(LeanNode):
         self._handle(events.Timer())
 
     def _tick(self) -> None:
+        self._commands.check()
         self._handle(events.Tick())
         self._trace.flush()
         now = time.monotonic()
-        if not self._base_found:
-            self._find_base(now)
         if now - self._checked >= 2.0:
             self._checked = now
-            status = self.robot.status()
-            if status.state != "running":
-                self._base_found = False  # its driver may have been replaced
-                if not self.robot.has_scans:
-                    self._feed.insist()
+            if self.robot.status().state != "running" and not self.robot.has_scans:
+                self._feed.insist()
         if self._trace.is_missed and self.robot.is_untouched:
             self._boot()  # nothing has happened yet, so a new trace from here on is a whole one
         self._report()
@@ -174,21 +167,10 @@ class AgentNode(LeanNode):
                 "fingerprint": self._fingerprint,
                 **status.counts,
             }
-            news = (status.shape, status.certified, status.counts["orders"])
+            if self._commands.warning:
+                values["warning"] = self._commands.warning
+            news = (status.shape, status.certified, status.counts["orders"], self._commands.warning)
             self._diagnostics.publish(status.state, status.reason, values, news)
-
-    def _find_base(self, now: float) -> None:
-        kinds = kinds_of(self.get_subscriptions_info_by_topic(self.resolve_topic_name(self._command_topic)))
-        self._base_found = bool(kinds)
-        automatic = self._mission.platform.base.twist == "auto"
-        if kinds and self._commands.kind not in kinds and automatic:
-            self._commands.use(usual_kind() if usual_kind() in kinds else kinds.pop())
-        elif self._commands.kind not in kinds and now - self._born > _BASE_DISCOVERY:
-            self._commands.use(self._commands.kind or usual_kind())
-            self.get_logger().warning(
-                f"no base takes {self._commands.kind} twists on {self._command_topic}: `stcq doctor` says more",
-                throttle_duration_sec=30.0,
-            )
 
     def _say(self, note: actions.Note) -> None:
         # rclpy ties a severity to the line that logs it.

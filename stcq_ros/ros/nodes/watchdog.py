@@ -8,8 +8,15 @@ from rclpy.clock import Clock, ClockType
 
 from ...errors import InputError
 from ...robot.events import WATCHDOG_TIMEOUT
-from ..io.messages import best_effort
-from ..io.twist import TWISTS, TwistPublisher, kinds_of, twist_of
+from ..io.twist import (
+    WATCHDOG,
+    TwistPublisher,
+    TwistSubscription,
+    choose_kind,
+    kinds_of,
+    twist_of,
+    usual_kind,
+)
 from ..runtime.spin import LeanNode, parameter, run_node
 
 
@@ -20,7 +27,7 @@ class WatchdogNode(LeanNode):
     """
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("stcq_watchdog", start_parameter_services=False, **options)
+        super().__init__(WATCHDOG, start_parameter_services=False, **options)
         topic = parameter(self, "topic", "cmd_vel", "The base's command topic.")
         timeout = parameter(
             self, "timeout", WATCHDOG_TIMEOUT, "Seconds without a command before the base is stopped."
@@ -33,35 +40,33 @@ class WatchdogNode(LeanNode):
             raise InputError(
                 f"the parameter `topic` must be a topic's name, such as cmd_vel, not {topic!r}"
             ) from error
-        self._stopper = TwistPublisher(self, self._topic, "")
-        self._subscription: Any = None
+        self._stopper = TwistPublisher(self, self._topic, "", usual_kind())
+        self._commands = TwistSubscription(self, self._topic, usual_kind(), self._hear, depth=1)
+        self._watched = ""  # the kind of twist last heard
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         simulated = self.get_parameter("use_sim_time").value
         self._alarm = self.create_timer(
             timeout, self._expire, clock=self.get_clock() if simulated else steady
         )
         self._alarm.cancel()
-        self._search = self.create_timer(0.1, self._follow_agent, clock=steady)
+        self.create_timer(0.2, self._follow, clock=steady)
 
     def close(self) -> None:
         """Do not leave a base moving: the launch may be ending because the agent died."""
         if not self._alarm.is_canceled():
             self._stop()
 
-    def _follow_agent(self) -> None:
-        kinds = kinds_of(self.get_publishers_info_by_topic(self._topic))
-        if kinds and self._stopper.kind not in kinds:
-            if self._subscription is not None:
-                self.destroy_subscription(self._subscription)
-            kind = min(kinds)
-            self._stopper.use(kind)
-            self._subscription = self.create_subscription(
-                TWISTS[kind], self._topic, self._hear, best_effort(1)
-            )
-            self._search.timer_period_ns = 10**9
-            self.get_logger().info(f"watching {self._topic}")
+    def _follow(self) -> None:
+        """Only commands of a type that the base takes can move it, or stop it."""
+        sent = kinds_of(self.get_publishers_info_by_topic(self._topic))
+        taken = kinds_of(self.get_subscriptions_info_by_topic(self._topic))
+        kind = choose_kind(sent & taken or taken or sent, self._commands.kind)
+        self._commands.follow(kind, before=self._stopper.use)
 
-    def _hear(self, message: Any) -> None:
+    def _hear(self, kind: str, message: Any) -> None:
+        if kind != self._watched:
+            self._watched = kind
+            self.get_logger().info(f"watching {self._topic} for {kind} twists")
         twist = twist_of(message)
         if twist.linear.x or twist.linear.y or twist.angular.z:
             self._alarm.reset()

@@ -20,7 +20,7 @@ from ...sim.world import World
 from ..io.diagnostics import Diagnostics
 from ..io.messages import best_effort, fill, header, message_class, reliable
 from ..io.sensor_feed import standby_services
-from ..io.twist import TWISTS, twist_of, usual_kind
+from ..io.twist import TWISTS, first_kind, twist_of
 from ..runtime.spin import LeanNode, parameter, run_node
 
 CLOCK_STEP = 0.02
@@ -103,7 +103,7 @@ class _Drivers:
             Odometry(child_frame_id=f"{name}/base_link"),
             PoseStamped(),
         )
-        twist = TWISTS[usual_kind() if base.twist == "auto" else base.twist]
+        twist = TWISTS[first_kind(base.twist)]
         node.create_subscription(twist, topics.of(name, base.command_topic), self._drive, reliable(1))
         self.sensor_ready = 0.0  # from when on, in the world's time, the sensor gives scans
         service, names = standby_services(mission, name)

@@ -22,8 +22,8 @@ _ORDER_PERIOD = 0.3
 _STREAM_PERIOD = 0.1  # s between two velocities, or two heartbeats
 _DISCOVERY = 1.5  # s for which a new process may not have found every robot
 _NOBODY = (
-    "no agent answers. Check that the agents run, that ROS_DOMAIN_ID is theirs, and that this computer is on "
-    "their network"
+    "no agent answers. Check that the agents run, that ROS_DOMAIN_ID and any ROS_DISCOVERY_SERVER are theirs, "
+    "and that this computer is on their network"
 )
 
 
