@@ -235,9 +235,9 @@ def test_the_json_and_tables_of_analyze(tmp_path, capsys):
 
 def test_the_json_of_replay(tmp_path, capsys):
     def shift(fields):
-        fields["pose"]["pose"]["position"]["x"] += 0.01
+        fields["data"][4] += 1
 
-    altered = copy_bag(BAG, tmp_path / "bag", on("/a/odom", 100, edited(shift)))
+    altered = copy_bag(BAG, tmp_path / "bag", on("/a/stcq/index", 2, edited(shift)))
     assert not absent_keys({"first_mismatch.": FIRST_MISMATCH}, stcq(capsys, "replay", altered)[1])
 
     info = json.loads(decode(next(Bag([BAG]).messages(["/a/stcq/info"]))).data)

@@ -29,6 +29,7 @@ class Info:
     autostart: bool
     mission_text: str
     design: Mapping[str, Any]
+    source: str = ""  # the digest of its code, if it says
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ def read_info(robot: str, record: Record) -> Info:
         bool(content["autostart"]),
         str(content["mission"]),
         dict(content["design"]),
+        str(content.get("source", "")),
     )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from .. import __version__
 from ..analysis.replay import Finding, Findings, replay
 from ..analysis.replay.findings import FRAME_COUNTS
 from ..analysis.verdict import counted, length
@@ -40,6 +41,8 @@ def main(arguments: Namespace) -> int:
         findings.gaps.append("the traces hold no decision that can be replayed")
     first = findings.firsts[0] if findings.firsts else None
     result: dict[str, Any] = {
+        "level": "protocol" if findings.other_releases else "exact",
+        "inferred_epochs": findings.inferred_epochs,
         "decisions": decisions,
         "mismatches": mismatches,
         "first_mismatch": first and {key: value for key, value in asdict(first).items() if key != "logged"},
@@ -52,6 +55,7 @@ def main(arguments: Namespace) -> int:
         f"Replayed {counted(decisions, 'decision')} of {counted(len(findings.decisions), 'robot')}: "
         + (f"{mismatches:,} differ{'s' * (mismatches == 1)} ({where})." if mismatches else "none differs.")
     ] * bool(decisions)
+    lines += _level(findings) if decisions else []
     lines += [f"{gap}." for gap in findings.gaps]
     lines += _first(first) if first else []
     lines += _sources(findings)
@@ -64,6 +68,22 @@ def main(arguments: Namespace) -> int:
     lines += [f"Warning: {warning}." for warning in findings.warnings]
     emit(arguments, result, "\n".join(map(printable, lines)))
     return 1 if mismatches or findings.gaps else 0
+
+
+def _level(findings: Findings) -> list[str]:
+    if not findings.other_releases:
+        return ["The replay was exact: every recorded input went through the agents' code."]
+    lines = [
+        f"Checked at the level of the protocol, since release {', '.join(sorted(findings.other_releases))} recorded "
+        f"this with other code than that of this {__version__}: every index and sampling time, from the recorded "
+        "measurements and the indices heard. Scans, odometry and commands were not checked."
+    ]
+    if findings.inferred_epochs:
+        lines.append(
+            f"The bag holds only a part of the design of {counted(findings.inferred_epochs, 'epoch')}. "
+            "The rest was inferred from the records, and those were checked against each other."
+        )
+    return lines
 
 
 def _first(finding: Finding) -> list[str]:

@@ -75,6 +75,11 @@ class Started:
     error_amplitude: float
     error_floor: float
     min_interval: float
+    levels: int | None = None  # None in a trace of release 0.1.0, which lacks the fields from here on
+    gain: float = 0.0
+    dead_band: float = 0.0
+    threshold: float = 0.0
+    max_interval: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +94,18 @@ class Sampled:
     missed: tuple[str, ...]  # neighbours for which the prediction stood in
     relative: Mapping[str, tuple[float, ...]]  # this robot's position minus each neighbour's
     position: tuple[float, float]  # by odometry from its `start`, in the shared heading
+    due: float | None = None  # the epoch's time for which the next sample is now planned
 
 
-Action = Drive | SendIndex | SendBeacon | WakeAt | SensorPower | Note | Looked | Started | Sampled
+@dataclass(frozen=True, slots=True)
+class Received:
+    """For the record: the index of a neighbour's sample at `time` was taken in, from its own message or a beacon."""
+
+    neighbour: str
+    time: float
+    index: tuple[int, ...]
+    clock: float  # the epoch's time then
+    due: float | None = None  # as in `Sampled`
+
+
+Action = Drive | SendIndex | SendBeacon | WakeAt | SensorPower | Note | Looked | Started | Sampled | Received

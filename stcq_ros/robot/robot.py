@@ -10,7 +10,7 @@ from . import events
 from .actions import Action, WakeAt
 from .control.base_controller import STAND
 from .coordination.orders import Orders
-from .formats.radio import Beacon, IndexMessage, MalformedError, Mode
+from .formats.radio import Beacon, IndexMessage, MalformedError, Mode, OtherReleaseError
 from .perception.odometry import DeadReckoning
 from .perception.sensor_power import PowerSwitch
 from .perception.time_sync import TimeSync
@@ -172,6 +172,8 @@ class Robot:
                 if self._orders.hear(*beacon.order, neighbour):
                     self._obey()
                 supervisor.hear(neighbour, beacon, now)
+        except OtherReleaseError as error:
+            supervisor.peers.refuse(neighbour, error.release, now)
         except MalformedError as error:
             self._log.counts["dropped"] += 1
             count = self._log.counts["dropped"]

@@ -70,7 +70,7 @@ class Supervisor:
             return state, f"{self._orders.reason}; `stcq fleet reset` lifts it"
         if state == "running":
             members = set(self.agreement.team.members)
-            absent = [name for name in self._mission.names if name not in members]
+            absent = [self.peers.absence(name, now) for name in self._mission.names if name not in members]
             return state, f"without {', '.join(absent)}" if absent else ""
         fault = self._subsystems.health.fault(now)
         if state == "idle":

@@ -35,4 +35,5 @@ def test_it_analyses_to_the_same_figures(tmp_path, capsys):
 
 def test_it_replays_with_no_mismatch(capsys):
     status, result = stcq(capsys, "replay", BAG)
-    assert (status, result["decisions"], result["mismatches"], result["not_replayed"]) == (0, 998, 0, [])
+    assert (status, result["decisions"], result["mismatches"], result["not_replayed"]) == (0, 88, 0, [])
+    assert result["level"] == "protocol"

@@ -47,8 +47,6 @@ def test_every_event_and_action_in_it_keeps_its_fields():
                 assert json.loads(json.dumps(encode(decoded)))[: len(item)] == item
 
 
-def test_a_replay_gives_an_account_of_it_though_the_decisions_may_have_changed(capsys):
+def test_it_replays_at_the_level_of_the_protocol(capsys):
     status, result = stcq(capsys, "replay", STORED)
-    assert status in (0, 1)
-    assert result["decisions"] > 100 or result["not_replayed"]
-    assert result["frames"]["unread_altered"] == result["frames"]["unread_unchecked"] == 0
+    assert (status, result["level"], result["decisions"]) == (0, "protocol", 78)

@@ -1,7 +1,22 @@
 """What a replay found."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+from .wording import describe
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A row of a trace. The fields are those of a `Finding`."""
+
+    row: int
+    time: float
+    logged: float
+    since_start: float | None
+    event: Sequence[Any]
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,19 @@ class Findings:
     copies_used: Counter[str] = field(default_factory=Counter)  # by kind of input
     remeasured: list[Remeasured] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    other_releases: set[str] = field(default_factory=set)  # whose boots were replayed at the protocol's level
+    inferred_epochs: int = 0  # whose parameters the bag holds only in part
+
+    def differ(
+        self, robot: str, place: Place, cause: str, recorded: tuple[str, ...], replayed: tuple[str, ...] = ()
+    ) -> None:
+        """Count a difference at the level of the protocol. They are not found in order, so keep the earliest."""
+        self.mismatches[robot] += 1
+        if not self.firsts or place.logged < self.firsts[0].logged:
+            where = (place.row, place.time, place.logged, place.since_start)
+            self.firsts.insert(
+                0, Finding(robot, *where, cause, describe(place.event), recorded, replayed, ())
+            )
 
 
 FRAME_COUNTS = ("delivered", "read", "unread_missing", "unread_altered", "unread_unchecked")

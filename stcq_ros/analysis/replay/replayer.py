@@ -1,4 +1,4 @@
-"""Streams a bag into one `Rerun` for each boot that it holds."""
+"""Streams a bag into one rerun for each boot that it holds: an exact one, or one at the level of the protocol."""
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
@@ -14,11 +14,14 @@ from ...mission.model import Mission
 from ...robot.formats import topics
 from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
+from ...source_digest import source_digest
 from ..bag import Bag, decode
 from ..trace_chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
 from .findings import Findings
 from .inputs import RadioLog, Stream
-from .remeasure import Remeasurer, sensing_changes
+from .protocol_check import check_epochs
+from .protocol_rerun import ProtocolRerun
+from .remeasure import Onlooker, Remeasurer, sensing_changes
 from .rerun import Rerun
 from .scans import StuckError
 
@@ -30,21 +33,40 @@ def replay(
     paths: Sequence[Path], changed: Mission | None = None, progress: Callable[[float], None] | None = None
 ) -> tuple[Findings, dict[str, tuple[Any, Any]]]:
     """Replay every agent in the bags. With a `changed` mission, also remeasure, and say which keys differ."""
-    span = [0.0, _FIRST_PASS]
-    bag = Bag(paths, progress and (lambda share: progress(span[0] + share * span[1])))
-    replayer = _Replayer(bag, changed)
-    span[:] = _FIRST_PASS, 1.0 - _FIRST_PASS
-    return replayer.run(), replayer.changes
+
+    def attempt(is_exact: Callable[[Info], bool]) -> tuple[Findings, _Replayer]:
+        span = [0.0, _FIRST_PASS]
+        bag = Bag(paths, progress and (lambda share: progress(span[0] + share * span[1])))
+        replayer = _Replayer(bag, changed, is_exact)
+        span[:] = _FIRST_PASS, 1.0 - _FIRST_PASS
+        return replayer.run(), replayer
+
+    findings, replayer = attempt(lambda info: info.release == __version__)
+    edited = {
+        info.robot for info in replayer.infos if info.release == __version__ and not _is_this_code(info)
+    }
+    if first := next((finding for finding in findings.firsts if finding.robot in edited), None):
+        findings, replayer = attempt(_is_this_code)
+        findings.warnings.append(
+            f"the bag was made by other code that is also called release {__version__}. Its exact replay first "
+            f"differs at row {first.row:,} of {first.robot}: {first.cause}"
+        )
+    return findings, replayer.changes
+
+
+def _is_this_code(info: Info) -> bool:
+    return info.release == __version__ and info.source == source_digest()
 
 
 class _Replayer:
-    def __init__(self, bag: Bag, changed: Mission | None) -> None:
-        self._bag, self._changed = bag, changed
+    def __init__(self, bag: Bag, changed: Mission | None, is_exact: Callable[[Info], bool]) -> None:
+        self._bag, self._changed, self._is_exact = bag, changed, is_exact
         self._findings = Findings()
         self._radio_log = RadioLog()
         self._streams: dict[str, Stream] = defaultdict(Stream)
         self._infos: dict[tuple[str, int], Info] = {}
-        self._reruns: dict[tuple[str, int], Rerun | None] = {}  # None once it cannot go on
+        self._reruns: dict[tuple[str, int], Rerun | ProtocolRerun | None] = {}  # None once it cannot go on
+        self._protocol_reruns: list[ProtocolRerun] = []
         self._late: dict[tuple[str, int], str] = {}  # why not, to be told if that boot ever did anything
         self._unreadable = Counter[str]()
         self._traces = robots_with(bag.topics, topics.TRACE)
@@ -59,10 +81,14 @@ class _Replayer:
             )
         self.changes = sensing_changes(self._mission_of(list(texts)[-1]), changed) if changed else {}
 
+    @property
+    def infos(self) -> Iterable[Info]:
+        return self._infos.values()
+
     def run(self) -> Findings:
         for info in self._infos.values():
             mission = self._mission_of(info.mission_text)
-            if info.robot in mission.robots:
+            if info.robot in mission.robots and (self._changed or self._is_exact(info)):
                 for topic in (*sensor_topics(mission, info.robot), mission.platform.base.odometry_topic):
                     self._streams[topics.of(info.robot, topic)] = Stream()
         sequencer, held = Sequencer(), deque[Chunk]()
@@ -81,6 +107,7 @@ class _Replayer:
         self._take(sequencer.drain())
         for rerun in filter(None, self._reruns.values()):
             rerun.finish()
+        check_epochs(self._protocol_reruns, self._findings)
         self._findings.firsts.sort(key=lambda finding: finding.logged)
         self._findings.warnings = self._warnings()
         return self._findings
@@ -117,7 +144,7 @@ class _Replayer:
                 self._reruns[key] = None
                 rerun.finish()
 
-    def _begin(self, chunk: Chunk) -> Rerun | None:
+    def _begin(self, chunk: Chunk) -> Rerun | ProtocolRerun | None:
         key, name = (chunk.robot, chunk.boot), chunk.robot
         info = self._infos.get(key)
         if chunk.first:
@@ -130,6 +157,8 @@ class _Replayer:
             self._late[key] = f"{name} cannot be replayed: its message on {topics.INFO} is not in the bag"
             return None
         mission = self._mission_of(info.mission_text)
+        if self._changed is None and not self._is_exact(info):
+            return self._begin_protocol(info, mission, None)
         try:
             known = {field.name for field in fields(Design)}
             design = Design(**{key: value for key, value in info.design.items() if key in known})
@@ -142,7 +171,16 @@ class _Replayer:
         remeasurer = None
         if self._changed is not None:
             remeasurer = Remeasurer(robot, mission, self._changed.platform, self._findings.remeasured)
+            if not self._is_exact(info):
+                return self._begin_protocol(
+                    info, mission, Onlooker(robot, mission, self._streams, remeasurer)
+                )
         return Rerun(robot, mission, self._radio_log, self._streams, self._findings, remeasurer)
+
+    def _begin_protocol(self, info: Info, mission: Mission, onlooker: Onlooker | None) -> ProtocolRerun:
+        self._findings.other_releases.add(info.release)
+        self._protocol_reruns.append(ProtocolRerun(info, mission, self._radio_log, self._findings, onlooker))
+        return self._protocol_reruns[-1]
 
     def _warnings(self) -> list[str]:
         warnings = self._bag.warnings + [
@@ -152,19 +190,20 @@ class _Replayer:
         names = dict.fromkeys(name for mission in missions for name in mission.names)
         if absent := [name for name in names if all(robot != name for robot, _ in self._reruns)]:
             warnings.append(f"there is no trace of {', '.join(absent)}")
+        if self._changed is not None and self._protocol_reruns:
+            warnings.append(
+                "the remeasuring is approximate, since the robots' headings are recovered from their measurements. "
+                "After an agent's restart, samples may be left out or matched to the wrong return"
+            )
         if not self._findings.gaps:
             for sender, count in sorted(Counter(sender for sender, _ in self._radio_log.unclaimed).items()):
                 warnings.append(
                     f"{topics.of(sender, topics.INDEX)}: no trace mentions {count} of its messages"
                 )
-        if releases := sorted({info.release for info in self._infos.values()} - {__version__}):
-            warnings.append(
-                f"the bag was made by release {', '.join(releases)}; this one, {__version__}, may decide otherwise"
-            )
         return warnings
 
 
-def _advance(rerun: Rerun, chunk: Chunk) -> str:
+def _advance(rerun: Rerun | ProtocolRerun, chunk: Chunk) -> str:
     """Replay a chunk, or say why that cannot be done."""
     if chunk.first != rerun.due:
         return f"the next {chunk.first - rerun.due:,} rows of its trace are not in the bag"

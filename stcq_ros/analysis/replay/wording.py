@@ -7,6 +7,7 @@ from typing import Any
 
 from ...robot.formats.radio import Beacon, MalformedError
 from ...robot.formats.trace import field_names
+from ..trace_chunks import read_index
 
 
 def describe(item: Sequence[Any]) -> str:
@@ -16,10 +17,22 @@ def describe(item: Sequence[Any]) -> str:
     data = fields.get("data")
     if isinstance(data, str):
         fields |= _beacon(b64decode(fields.pop("data")))
-    elif data is not None and len(data) > 4:
-        del fields["data"]
-        fields |= {"epoch": data[1], "sequence": data[2], "time": data[3] / 1e6, "index": data[4:]}
+    elif data is not None:
+        fields |= _index(fields.pop("data"))
     return f"{kind}({', '.join(f'{name}={_show(value)}' for name, value in fields.items())})"
+
+
+def _index(data: Sequence[int]) -> dict[str, Any]:
+    try:
+        message = read_index(data)
+    except MalformedError:
+        return {"data": data}
+    return {
+        "epoch": message.epoch_id,
+        "sequence": message.sequence,
+        "time": message.time,
+        "index": message.index,
+    }
 
 
 def _beacon(data: bytes) -> dict[str, Any]:

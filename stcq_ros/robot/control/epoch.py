@@ -60,6 +60,11 @@ class Epoch:
         return self.start + self._agent.due
 
     @property
+    def planned(self) -> float:
+        """The same, in seconds since the epoch began."""
+        return self._agent.due
+
+    @property
     def is_resting(self) -> bool:
         """Whether neither this robot nor any neighbour has an input."""
         return not self._own.velocity and not any(motion.velocity for motion in self._motions.values())
@@ -85,6 +90,11 @@ class Epoch:
             design.error_amplitude,
             design.error_floor,
             design.min_interval[self._name],
+            design.levels,
+            design.gain,
+            design.dead_band,
+            design.threshold[self._name],
+            design.max_interval[self._name],
         )
 
     def progress(self, time: float) -> float:

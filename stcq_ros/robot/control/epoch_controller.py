@@ -3,7 +3,7 @@
 from math import exp, inf
 
 from ...mission.model import Mission
-from ..actions import Drive, Sampled, SendIndex
+from ..actions import Drive, Received, Sampled, SendIndex
 from ..formats.radio import IndexMessage
 from ..subsystems import Subsystems
 from .base_controller import STAND, BaseController
@@ -84,6 +84,7 @@ class EpochController:
                 missed,
                 relative,
                 position,
+                epoch.planned,
             )
         )
         counts = self._log.counts
@@ -98,7 +99,9 @@ class EpochController:
         lost = self.epoch.receive(neighbour, message, now)
         if lost is None:
             return
-        age = now - self.epoch.start - message.time
+        clock = now - self.epoch.start
+        self._out.append(Received(neighbour, message.time, message.index, clock, self.epoch.planned))
+        age = clock - message.time
         if lost:
             self._log.counts["lost_indices"] += lost
             self._tracker.tracks[neighbour].variance += 0.03**2

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from ... import __version__
 from ...mission.model import Mission
 from ..formats.radio import Beacon
 
@@ -21,6 +22,7 @@ class Peers:
         self._fingerprint = fingerprint
         self.beacons: dict[str, Beacon] = {}
         self.heard = dict.fromkeys(mission.neighbours[name], -inf)
+        self._strangers: dict[str, str] = {}  # the releases of those whose last beacon was of another one
         self._sent = -inf
         self._due = -inf
 
@@ -34,19 +36,33 @@ class Peers:
                 False  # of an earlier run; or of a new one, which is believed once the old one falls silent
             )
         self.beacons[neighbour], self.heard[neighbour] = beacon, now
+        self._strangers.pop(neighbour, None)
         if beacon.asking:
             self.speak_by(self._sent + _QUICK)
         return beacon.fingerprint == self._fingerprint
 
+    def refuse(self, neighbour: str, release: str, now: float) -> None:
+        """Note that a neighbour runs another release. Nothing else of its beacon is acted on."""
+        self._strangers[neighbour], self.heard[neighbour] = release, now
+
     def complaint(self, neighbour: str, now: float) -> str:
         """Why a neighbour cannot take part; empty if it can."""
-        if neighbour not in self.beacons:
+        if neighbour not in self.beacons and neighbour not in self._strangers:
             return "not heard yet"
         if now - self.heard[neighbour] > SILENCE:
             return "silent"
+        if neighbour in self._strangers:
+            return (
+                f"it runs release {self._strangers[neighbour]} and this robot {__version__}: "
+                "install the same release on every robot"
+            )
         if self.beacons[neighbour].fingerprint != self._fingerprint:
-            return "it has a different mission or design: give every robot the same file and release"
+            return "it has a different mission or design: give every robot the same file"
         return "" if self.beacons[neighbour].fit else "it reports a fault or has shut down"
+
+    def absence(self, name: str, now: float) -> str:
+        """The name of a robot that takes no part, with the reason if that is its release."""
+        return f"{name} ({self.complaint(name, now)})" if name in self._strangers else name
 
     def is_overdue(self, neighbour: str, now: float) -> bool:
         """Whether a beacon of this neighbour has been lost, at least."""

@@ -5,11 +5,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from ... import __version__
+
 WIRE_VERSION = 1
+
+_NAMES_RELEASE = 32  # the flag that only the beacons of release 0.1.0 lack
+_BOOT_BITS = 16
 
 
 class MalformedError(ValueError):
     """A message that this version cannot have sent."""
+
+
+class OtherReleaseError(MalformedError):
+    """A beacon of another release, of which only the head is read."""
+
+    def __init__(self, release: str) -> None:
+        super().__init__(f"it is of release {release}")
+        self.release = release
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +94,7 @@ class Decision:
 class Beacon:
     """All that a robot's neighbours need to know of it. Any one beacon makes up for all that were lost."""
 
-    boot: int  # drawn at random when the agent came up
+    boot: int  # drawn at random when the agent came up; its low 16 bits are sent
     counter: int
     fingerprint: int  # of the mission and its design
     fit: bool  # its sensor and odometry work
@@ -98,10 +111,11 @@ class Beacon:
         """The `data` of a `std_msgs/UInt8MultiArray`."""
         flags = (self.fit, self.asking, self.round.moved, self.decision is not None, self.latest is not None)
         ready, cut = (_bits(mask) for mask in (self.tally.ready, self.tally.cut))
-        data = _HEAD.pack(
-            WIRE_VERSION,
-            sum(flag << place for place, flag in enumerate(flags)),
-            self.boot,
+        data = _FIXED.pack(
+            _HEAD_VERSION,
+            sum(flag << place for place, flag in enumerate(flags)) | _NAMES_RELEASE,
+            self.boot % 2**_BOOT_BITS,
+            _RELEASE,
             self.counter,
             self.fingerprint,
             *self.order,
@@ -122,19 +136,19 @@ class Beacon:
 
     @classmethod
     def unpack(cls, data: bytes, axes: int) -> "Beacon":
-        """The inverse of `pack`."""
+        """The inverse of `pack`. A beacon of another release raises `OtherReleaseError`."""
+        if (release := release_of(data)) != __version__:
+            raise OtherReleaseError(release)
         try:
-            head = _HEAD.unpack_from(data)
-            version, flags, boot, counter, fingerprint, serial, mode, number, progress, shape = head[:10]
-            spread, pull, ready_size, cut_size = head[10:]
-            if version != WIRE_VERSION:
-                raise ValueError(f"version {version}, expected {WIRE_VERSION}")
+            head = _FIXED.unpack_from(data)
+            _, flags, boot, _, counter, fingerprint, serial, mode, number, progress, shape = head[:11]
+            spread, pull, ready_size, cut_size = head[11:]
             if max(serial, number, progress) >= 2**31:
                 raise ValueError("a counter is out of range")
-            middle = _HEAD.size + ready_size
+            middle = _FIXED.size + ready_size
             end = middle + cut_size
             ready, cut = (
-                int.from_bytes(part, "little") for part in (data[_HEAD.size : middle], data[middle:end])
+                int.from_bytes(part, "little") for part in (data[_FIXED.size : middle], data[middle:end])
             )
             decision, clock, latest = None, 0, None
             if flags & 8:
@@ -171,7 +185,37 @@ class Beacon:
             raise MalformedError(str(error)) from error
 
 
-_HEAD = struct.Struct("<BBIIIIBIIHbbHH")
+def release_of(data: bytes) -> str:
+    """The release that sent a beacon, be it an earlier or a later one."""
+    if len(data) < _HEAD.size:
+        raise MalformedError(f"{len(data)} bytes are not a whole beacon")
+    version, flags, _, release, _ = _HEAD.unpack_from(data)
+    if version != _HEAD_VERSION:
+        raise MalformedError(f"version {version}, expected {_HEAD_VERSION}")
+    if flags & _NAMES_RELEASE:
+        return f"{release >> 12}.{release >> 5 & 127}.{release & 31}"
+    if len(data) < _SHORTEST_UNNAMED:
+        raise MalformedError(f"{len(data)} bytes are not a whole beacon")
+    return "0.1.0"
+
+
+def release_number(release: str) -> int:
+    """A release as a beacon holds it: 4, 7 and 5 bits for its three numbers."""
+    major, minor, patch = map(int, release.split("."))
+    if major >= 16 or minor >= 128 or patch >= 32:
+        raise ValueError(
+            f"release {release} does not fit a beacon: raise the number before the one that is too large"
+        )
+    return major << 12 | minor << 5 | patch
+
+
+# The head is the same in every release: its version, the flags, the boot, the release and the counter.
+_HEAD = struct.Struct("<BBHHI")
+_HEAD_VERSION = 1
+_SHORTEST_UNNAMED = 35  # bytes of a beacon of release 0.1.0
+_RELEASE = release_number(__version__)
+
+_FIXED = struct.Struct(_HEAD.format + "IIBIIHbbHH")
 _DECISION = struct.Struct("<IIq")
 _LATEST = struct.Struct("<Iqii")
 _VIEW = struct.Struct("<Hff")
