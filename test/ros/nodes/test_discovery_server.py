@@ -24,7 +24,7 @@ def test_a_base_gets_a_zero_within_0_7_s_of_its_agent_being_killed(tmp_path, twi
     mission, hardware = missions(tmp_path, twist, route=TRAVEL)
     with served_fleet(mission, world=hardware) as fleet:
         fleet.start(watchdog=True)
-        fleet.until(lambda: "watching /a/cmd_vel" in fleet.log("a_watchdog"))
+        fleet.until(lambda: f"watching /a/cmd_vel for {twist} twists" in fleet.log("a_watchdog"))
         assert time_to_zero_after_kill(fleet, "a") <= 0.7
         fleet.until(lambda: "stopped the base" in fleet.log("a_watchdog"))
         # The world has no subscription here, so only a plain client is left unaware of the publisher.
