@@ -30,6 +30,7 @@ class Sensor:
     mount: tuple[float, float, float] = key(
         "Pose in the base frame: x and y in m, yaw in rad.", (0.0, 0.0, 0.0), at_least=-7, at_most=7
     )
+    upside_down: bool = key("Whether the scan is mirrored about the sensor's x axis.", False)
     ring_radius: float = key("Distance of each unit from the mount, m.", 0.0, at_least=0, at_most=5)
     field_of_view: float = key("Angle that one unit covers, rad.", TURN, above=0, at_most=6.2832)
     rays: int = key("Rays of one scan, or columns of one cloud.", 360, at_least=1, at_most=10_000)
@@ -44,7 +45,9 @@ class Sensor:
     sweep: Literal["instant", "before_stamp", "after_stamp"] = key(
         "When the rays of a scan are taken, relative to its stamp.", "instant"
     )
-    spin: Literal["clockwise", "counterclockwise"] = key("Which way a sweep turns, from above.", "clockwise")
+    spin: Literal["clockwise", "counterclockwise"] = key(
+        "Which way a sweep turns, seen from the sensor's top.", "clockwise"
+    )
     first_angle: float = key("Angle at which the sweeps of a full scan meet, rad.", -math.pi)
     height_band: tuple[float, float] = key(
         "Points of a cloud that count, by height above it, m.", (-0.03, 0.25)
@@ -70,11 +73,16 @@ class Sensor:
         """The angle between two rays."""
         return TURN / self.count if self.kind == "ranges" else self.field_of_view / self.rays
 
+    @property
+    def handedness(self) -> float:
+        """The sign of an angle of the sensor's own, seen from above the robot."""
+        return -1.0 if self.upside_down else 1.0
+
     def unit_pose(self, unit: int) -> tuple[complex, float]:
         """Position and yaw of one unit in the base frame."""
         x, y, yaw = self.mount
         if self.kind != "poses":
-            yaw += TURN * unit / self.count
+            yaw += self.handedness * TURN * unit / self.count
         return complex(x + self.ring_radius * math.cos(yaw), y + self.ring_radius * math.sin(yaw)), yaw
 
 

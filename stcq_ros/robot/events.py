@@ -24,12 +24,15 @@ class Frame:
 
 @dataclass(frozen=True, slots=True)
 class Odometry:
-    """The pose of the base frame in the robot's own odometry frame."""
+    """The pose of the base frame in the robot's own odometry frame, and its twist."""
 
     stamp: float
     x: float
     y: float
     yaw: float
+    forward: float = 0.0
+    leftward: float = 0.0
+    turn: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)

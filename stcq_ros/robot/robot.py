@@ -1,6 +1,5 @@
 """One robot: takes events, returns actions. The ROS node, the simulator and replay all run this class."""
 
-from cmath import isfinite
 from math import inf
 
 from ..design.result import Design
@@ -13,13 +12,13 @@ from .coordination.orders import Orders
 from .formats.radio import Beacon, IndexMessage, MalformedError, Mode, OtherReleaseError
 from .perception.odometry import DeadReckoning
 from .perception.sensor_power import PowerSwitch
-from .perception.time_sync import TimeSync
 from .status import Log, Status
 from .subsystems import Subsystems
 from .supervisor import Supervisor
 
 _REPEAT = 0.09  # s after which a held command is sent again, for bases with a time-out and for the watchdog
 _COMMAND_SPACING = 0.04  # s: fast odometry does not make for more commands
+_LEAP = 2.0 * events.TICK_PERIOD  # s without any event, which means a stall or a step of the clock
 _ECHO = 0.2  # s after a new input at which a beacon repeats its index
 
 
@@ -38,7 +37,7 @@ class Robot:
         self._refusal = ""
         self._now = -inf
         self.shift = 0.0  # added to the outside clock, so that time in here never runs backwards
-        self._rewound = self._jumped = self._deaf_until = self._commanded = self._stirred = -inf
+        self._rewound = self._jumped = self._deaf_until = self._commanded = -inf
         self._command = STAND
         self._wake: float | None = None
         self._awaiting_scan = False
@@ -48,7 +47,6 @@ class Robot:
         """Set up everything that takes the robot to be at its start position."""
         mission, design = self._mission, self._design
         self._boot = boot
-        self._odometry_clock = TimeSync()
         self._fence_origin = 0.0
         self._subsystems = Subsystems(mission, self.name, self._log, self._power, self._out)
         self._supervisor = Supervisor(
@@ -60,6 +58,8 @@ class Robot:
         if now + self.shift < self._now - 1e-3:
             self.shift, self._rewound = self._now - now, self._now
             self._supervisor.halt(self._now, "clock", "time jumped back")
+        elif _LEAP < now + self.shift - self._now < inf:
+            self._subsystems.clocks.leap(now + self.shift - self._now)
         time = self._now = max(now + self.shift, self._now)
         match event:
             case events.Odometry():
@@ -119,19 +119,15 @@ class Robot:
         )
 
     def _on_odometry(self, odometry: events.Odometry, outside: float) -> None:
-        now = self._now
-        if not isfinite(complex(odometry.x + odometry.y, odometry.yaw)):
-            return
-        time = self._odometry_clock.place(odometry.stamp, outside) + self.shift
-        if not self._subsystems.odometry.update(odometry, time, parked=now - self._stirred > 1.0):
+        now, subsystems = self._now, self._subsystems
+        if subsystems.take_odometry(odometry, outside, self.shift):
             self._jumped = now
-            self._supervisor.halt(now, "odometry", "the odometry jumped")
         if min(self._jumped, self._rewound) > now - 2.0:
             # A simulated world was reset. Wait until the neighbours have noticed too.
             self._jumped, self._deaf_until = -inf, now + 1.0
             self._log.say("warning", "reset", "time and odometry were both reset: starting afresh")
             self._begin((self._boot + 1) % 2**32)
-        elif self._supervisor.controller is not None:
+        elif self._supervisor.controller is not None and subsystems.health.alarm is None:
             self._check_health()
             if now - self._commanded >= _COMMAND_SPACING:
                 self._drive()
@@ -229,6 +225,8 @@ class Robot:
     def _conclude(self) -> None:
         """What follows from any event."""
         now, supervisor = self._now, self._supervisor
+        if alarm := self._subsystems.take_alarm(now):
+            supervisor.fail(now, *alarm)
         supervisor.settle(now)
         controller = supervisor.controller
         if controller is None:
@@ -249,7 +247,8 @@ class Robot:
         if command == STAND:
             command, repeat = STAND, force
         else:
-            self._stirred, repeat = now, now - self._commanded >= _REPEAT
+            repeat = now - self._commanded >= _REPEAT
         if repeat or command != self._command:
             self._command, self._commanded = command, now
             self._out.append(command)
+            self._subsystems.health.odometry_check.note_command(command, now)

@@ -14,13 +14,13 @@ from .coordination.orders import Orders
 from .coordination.peers import Peers
 from .formats.radio import Beacon, MalformedError, Mode
 from .safety.deadlock import DeadlockDetector
+from .safety.retries import RetryLimit
 from .states import State, state_of
 from .subsystems import Subsystems
 from .tracking.edge_validation import EdgeValidator
 from .tracking.heading_alignment import HeadingAligner
 from .tracking.search import NeighbourSearch
 
-_STRAYS = 4  # short epochs in a row that end with the base astray, after which a stop is latched
 _ROUTINE = ("shape", "edge", "order", "shutdown")  # reasons for a new round that are no fault
 
 
@@ -45,7 +45,7 @@ class Supervisor:
         self._orders = orders
         self._deadlock = DeadlockDetector(subsystems.guard)
         self._beacons = 0
-        self._strays = 0
+        self._retries = RetryLimit()
         self.peers = Peers(mission, name, fingerprint)
         shared = (mission, name, subsystems.tracker, subsystems.odometry, self.peers)
         self._heading = HeadingAligner(*shared)
@@ -126,6 +126,14 @@ class Supervisor:
         if agreement.is_member or (agreement.entered and agreement.decision is None):
             self._call_round(now, kind, reason)
 
+    def fail(self, now: float, kind: str, reason: str) -> None:
+        """Halt for a fault of this robot's own. If it has no tries left, latch a stop."""
+        moving = self.controller is not None or kind == "scene"  # which is only checked in motion
+        self.halt(now, kind, reason)
+        if moving and self._retries.is_spent(kind):
+            self._orders.give(Mode.STOP, f"{self._name} gave up, because {reason}")
+            self.peers.speak_by(now)
+
     def settle(self, now: float) -> None:
         """End an epoch that is in trouble, and begin one that has been agreed on."""
         controller = self.controller
@@ -134,15 +142,8 @@ class Supervisor:
             steered = bool(controller.epoch.common_velocity(now))
             if kind == "blocked" and self._deadlock.blocked(self._subsystems.odometry.centre, steered, now):
                 kind, reason = "deadlock", f"deadlock: {reason}, epoch after epoch"
-            self._strays = (
-                self._strays + 1 if kind == "strayed" and now - controller.epoch.start < 10.0 else 0
-            )
-            if self._strays >= _STRAYS:
-                # Each further try would carry it, and the fleet after it, a little farther the wrong way.
-                self._strays = 0
-                self._orders.give(Mode.STOP, f"the base of {self._name} does not follow its commands")
             controller.doubt(reason)
-            self._call_round(now, kind, reason)
+            self.fail(now, kind, reason)
         if self.controller is None:
             self.agreement.decide(now)
             self._begin_epoch(now)
@@ -228,6 +229,7 @@ class Supervisor:
     def _end_epoch(self, now: float, reason: str) -> None:
         self._halted = (now, reason)
         if self.controller is not None:
+            self._retries.note_epoch(now - self.controller.epoch.start)
             for name in self.controller.epoch.neighbours:
                 self._subsystems.tracker.tracks[name].follow(None, now)
             self.controller = None

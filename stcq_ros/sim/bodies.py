@@ -37,6 +37,12 @@ class SimulatedBase:
         """x, y and yaw in the robot's own odometry frame."""
         return self._odometry.real, self._odometry.imag, remainder(self._odometry_yaw, TURN)
 
+    @property
+    def twist(self) -> tuple[float, float, float]:
+        """The velocity forward and leftward, and the turn rate, by the odometry."""
+        velocity = self._scale * self.velocity
+        return velocity.real, velocity.imag, self._turn_scale * self.turn
+
     def drive(self, x: float, y: float, turn: float, time: float) -> None:
         """Take a velocity command. It holds until the next one, or until the time-out."""
         base = self._base

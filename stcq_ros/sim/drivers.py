@@ -63,7 +63,7 @@ def cloud(sensor: Sensor, cast: Caster, rng: np.random.Generator) -> Fields:
             slopes < 0.0, np.minimum(level, -height / slopes), np.where(level * slopes < 0.2, level, inf)
         )
         flat = _measured(flat.ravel(), sensor, rng).reshape(flat.shape)
-        ahead, left, up = flat * np.cos(columns), flat * np.sin(columns), flat * slopes
+        ahead, left, up = flat * np.cos(columns), flat * np.sin(columns), sensor.handedness * flat * slopes
     axes = (-left, -up, ahead) if sensor.cloud_axes == "optical" else (ahead, left, up)
     return {
         "height": len(rows),
@@ -81,7 +81,7 @@ def cloud(sensor: Sensor, cast: Caster, rng: np.random.Generator) -> Fields:
 def pose(sensor: Sensor, at: complex, rng: np.random.Generator) -> Fields:
     """A `geometry_msgs/PoseStamped` of a neighbour that is `at` in the sensor's frame."""
     at += rect(sensor.deviation(abs(at)), 0.0) * complex(*rng.standard_normal(2))
-    return {"pose": {"position": {"x": at.real, "y": at.imag, "z": 0.0}}}
+    return {"pose": {"position": {"x": at.real, "y": sensor.handedness * at.imag, "z": 0.0}}}
 
 
 RANGING = {"scan": scan, "ranges": ranges, "cloud": cloud}

@@ -147,7 +147,9 @@ class Fleet:
             if self.time - host.commanded > events.WATCHDOG_TIMEOUT:
                 base.drive(0.0, 0.0, 0.0, self.time)
             if host.odometry_works:
-                self.deliver(name, events.Odometry(self.time + host.clock_offset, *base.odometry))
+                self.deliver(
+                    name, events.Odometry(self.time + host.clock_offset, *base.odometry, *base.twist)
+                )
 
     def _publish_scans(self, name: str) -> None:
         host = self.hosts[name]

@@ -22,6 +22,7 @@ class World:
         rng = np.random.default_rng([seed, 0])
         poses = put_down(mission, rng)
         self.bases = {name: SimulatedBase(mission.platform, *poses[name], rng) for name in mission.names}
+        self.sensors = dict.fromkeys(mission.names, mission.platform.sensor)  # as they really are
         self.walls = walls_of(mission)
         self.posts = [(complex(x, y), radius) for x, y, radius in mission.world.posts]
         self.time = 0.0
@@ -57,6 +58,11 @@ class World:
         gaps += [distance_to_wall(centre, *wall) for wall in self.walls]
         return min(gaps) - radius
 
+    def put_up(self, centre: complex, radius: float) -> None:
+        """Add a post."""
+        self.posts.append((centre, radius))
+        self._free = dict.fromkeys(self._free, -inf)
+
     def carry(self, name: str, by: complex, turn: float = 0.0) -> None:
         """Lift a robot and put it down elsewhere, without its odometry noticing."""
         base = self.bases[name]
@@ -70,7 +76,7 @@ class World:
 
         Casting rays is the costly part, and most scans are never read, so it waits until they are.
         """
-        sensor = self._mission.platform.sensor
+        sensor = self.sensors[name]
         base = self.bases[name]
         self._scans += 1
         key = [self._seed, self._scans]
@@ -96,7 +102,7 @@ class World:
                 radii = [self._mission.platform.body.visible_radius] * len(near) + [size for _, size in posts]
                 return cast(
                     position - velocity * ages + mount * rotation,
-                    np.exp(1j * (angles + mount_yaw)) * rotation,
+                    np.exp(1j * (sensor.handedness * angles + mount_yaw)) * rotation,
                     discs[:, :1] - discs[:, 1:] * ages,
                     np.array(radii),
                     np.array(self.walls),

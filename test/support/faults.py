@@ -1,15 +1,18 @@
 """Seeded runs with mixed faults. A seed says everything about its run."""
 
 import random
-from cmath import rect
+from cmath import phase, rect
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from itertools import combinations
 
 from stcq_ros.robot import actions, events
+from stcq_ros.sim.raycast import distance_to_wall
+from support import bad_drivers
 from support.trial import Trial, burgers, example
 
 RECOVERY = 90.0  # s after the last fault has passed
-RUNAWAY = 0.75  # m beyond the farthest start, from the fleet's first centre
+RUNAWAY = 0.75  # m beyond the farthest start, from the way along which the fleet's centre was steered
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,12 @@ class Saboteur:
         "stop",
     )
 
+    DRIVER_KINDS = ("late", "backlog", "mount", "wrong_odometry", "stuck")
+
     def __init__(self, trial, rng):
         self.trial, self.fleet, self.rng = trial, trial.fleet, rng
         self.dead = set()
+        self.steered = []  # the displacement that each steering could add
 
     def later(self, seconds, task):
         self.fleet.at(self.fleet.time + seconds, task)
@@ -124,6 +130,76 @@ class Saboteur:
         seconds = self.later(self.rng.uniform(1.0, 5.0), lambda: self.trial.order("reset"))
         return self.later(seconds + 0.5, lambda: self.trial.order("start"))
 
+    def late(self, name):
+        return self._backlog(name, growth=float("inf"))
+
+    def backlog(self, name):
+        return self._backlog(name, growth=self.rng.uniform(0.03, 0.5))
+
+    def _backlog(self, name, growth):
+        kind = self.rng.choice((events.Frame, events.Frame, events.Odometry))
+        restamped = kind is events.Frame and self.rng.random() < 0.3
+        seconds = self.rng.uniform(0.3, 5.0)
+        mend = bad_drivers.late(self.fleet, name, seconds, growth=growth, restamped=restamped, kind=kind)
+        return self._tempt(name, mend)
+
+    def mount(self, name):
+        yaw = self.rng.choice((0.0, 1.57, -1.57, 3.14, self.rng.uniform(-3.14, 3.14)))
+        flipped = not yaw or self.rng.random() < 0.3
+        return self._tempt(name, bad_drivers.remounted(self.fleet, name, yaw=yaw, flipped=flipped))
+
+    def wrong_odometry(self, name):
+        rng = self.rng
+        factor = rng.choice((0.0, -1.0, rng.uniform(0.3, 0.7), rng.uniform(1.5, 3.0)))
+        faults = (
+            partial(bad_drivers.reporting, **{rng.choice("xy"): rng.choice((3e18, float("nan"), 0.0))}),
+            partial(bad_drivers.reporting, yaw=0.0),
+            partial(bad_drivers.miscounting, distance=factor, twist_too=rng.random() < 0.5),
+            partial(bad_drivers.miscounting, angle=factor, twist_too=rng.random() < 0.5),
+            partial(bad_drivers.miscounting, distance=rect(1.0, rng.uniform(-3.14, 3.14))),
+            bad_drivers.second_odometry,
+        )
+        return self._tempt(name, rng.choice(faults)(self.fleet, name))
+
+    def stuck(self, name):
+        kind = self.rng.choice((events.Frame, events.Odometry))
+        return self._tempt(name, bad_drivers.repeating(self.fleet, name, kind))
+
+    def _tempt(self, name, mend):
+        """While a driver is faulty, steer its robot at a post. Then mend it, and lift a stop that it latched."""
+        trial, rng, world = self.trial, self.rng, self.trial.world
+        at, seconds = world.bases[name].centre, rng.uniform(6.0, 12.0)
+        outwards = rect(1.0, phase(at - trial.middle()) + rng.uniform(-0.7, 0.7))
+        post = (at + outwards * rng.uniform(0.5, 0.8), rng.uniform(0.03, 0.12))
+        if all(abs(post[0] - centre) > 0.45 for centre in trial.centres().values()):
+            world.put_up(*post)
+        trial.steer(0.1 * outwards, seconds)
+        self.steered.append(0.1 * outwards * seconds)
+
+        def repair():
+            mend()
+            world.posts = [other for other in world.posts if other != post]
+
+        def restart():
+            if any(
+                host.robot and host.robot.status().state == "stopped" for host in self.fleet.hosts.values()
+            ):
+                trial.order("reset")
+                self.later(0.5, lambda: trial.order("start"))
+
+        self.later(seconds, repair)
+        return self.later(seconds + 2.0, restart) + 0.5
+
+
+def put_up_posts(trial, rng):
+    """Five posts stand around the fleet, from 25 cm beyond its outermost body on."""
+    middle = trial.middle()
+    edge = max(abs(at - middle) for at in trial.centres().values()) + trial.mission.platform.body.radius
+    for _ in range(5):
+        radius = rng.uniform(0.03, 0.12)
+        at = rect(edge + radius + rng.uniform(0.25, 0.8), rng.uniform(-3.14, 3.14))
+        trial.world.put_up(middle + at, radius)
+
 
 def is_connected(mission, names):
     reached = list(names[:1])
@@ -132,7 +208,7 @@ def is_connected(mission, names):
     return len(reached) == len(names)
 
 
-def run_with_faults(seed):
+def run_with_faults(seed, kinds=Saboteur.KINDS + 2 * Saboteur.DRIVER_KINDS, posts=True):
     """One to three faults, at any time from just after the start until the fleet has formed."""
     rng = random.Random(seed)
     trial = Trial(burgers(seed) if rng.random() < 0.7 else example("hexagon"), seed)
@@ -142,13 +218,22 @@ def run_with_faults(seed):
     middle = trial.middle()
     limit = max(abs(at - middle) for at in trial.centres().values()) + RUNAWAY
     farthest = [0.0]
-    fleet.every(0.5, lambda: farthest.append(max(abs(at - middle) for at in trial.centres().values())), 0.0)
+    saboteur = Saboteur(trial, rng)
+    if posts:
+        put_up_posts(trial, rng)
+
+    def from_the_way(at):
+        # A fleet that stands in between follows any share of each steering.
+        ends = [middle + sum(some) for n in range(4) for some in combinations(saboteur.steered, n)]
+        return min(distance_to_wall(at, one, other) for one in ends for other in ends)
+
+    fleet.every(0.5, lambda: farthest.append(max(map(from_the_way, trial.centres().values()))), 0.0)
     trial.until(lambda: trial.referee.first_start is not None, 20.0)
 
-    saboteur, faults, calm = Saboteur(trial, rng), [], 0.0
+    faults, calm = [], 0.0
     for time in sorted(trial.time + rng.uniform(1.0, 20.0) for _ in range(rng.randint(1, 3))):
         fleet.run(time)
-        kind, name = rng.choice(Saboteur.KINDS), rng.choice(mission.names)
+        kind, name = rng.choice(kinds), rng.choice(mission.names)
         calm = max(calm, time + getattr(saboteur, kind)(name))
         faults.append((round(time, 1), kind, name))
     fleet.run(calm + 0.01)

@@ -14,6 +14,7 @@ from ...robot import actions, events
 from ...robot.formats.trace import decode_event
 from ...robot.perception.scan_buffer import ScanBuffer
 from ...robot.perception.sensors import sensor_topics
+from ...robot.perception.time_sync import DriverClocks
 from ...robot.robot import Robot
 from .findings import Findings, Place, Remeasured
 from .inputs import Stream
@@ -70,7 +71,8 @@ class Remeasurer:
             parts = len(sensor_topics(self._mission, self._robot.name))
             self._odometry = odometry
             self._buffers = [
-                ScanBuffer(platform, parts, odometry, self._looks) for platform in self._platforms
+                ScanBuffer(platform, DriverClocks(platform.sensor, parts), odometry, self._looks)
+                for platform in self._platforms
             ]
         if isinstance(event, events.Frame):
             for scans in self._buffers:

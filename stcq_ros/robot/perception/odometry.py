@@ -6,11 +6,27 @@ The local frame has the shared heading, and an origin of no meaning to anyone el
 from cmath import rect
 from collections import deque
 from math import inf, remainder
+from typing import Any
 
 from ...mission.platform import TURN, Platform
 from ..events import Odometry
+from ..formats.quaternions import yaw_of
 
 _GYRO_CREEP = 0.002  # rad between two messages; on a parked robot that is drift, not motion
+
+
+def read_odometry(message: Any) -> Odometry:
+    """The event for a `nav_msgs/Odometry`, or for anything with its attributes."""
+    stamp, pose, twist = message.header.stamp, message.pose.pose, message.twist.twist
+    return Odometry(
+        stamp.sec + stamp.nanosec * 1e-9,
+        pose.position.x,
+        pose.position.y,
+        yaw_of(pose.orientation),
+        twist.linear.x,
+        twist.linear.y,
+        twist.angular.z,
+    )
 
 
 class DeadReckoning:
@@ -24,6 +40,7 @@ class DeadReckoning:
         self.time = -inf
         self.distance = 0.0  # driven so far
         self.turned = 0.0
+        self._alignment = (0j, 0.0)  # the shift and turn that all corrections of the heading add up to
         self._last: Odometry | None = None
         self._history: deque[tuple[float, complex, float]] = deque(
             maxlen=int(platform.base.odometry_rate) + 60
@@ -61,9 +78,15 @@ class DeadReckoning:
         centre, rotation = self.centre, rect(1.0, angle)
         self.position = centre + (self.position - centre) * rotation
         self.yaw += angle
+        self._alignment = (centre + (self._alignment[0] - centre) * rotation, self._alignment[1] + angle)
         turned = [(time, centre + (at - centre) * rotation, yaw + angle) for time, at, yaw in self._history]
         self._history.clear()
         self._history.extend(turned)
+
+    def unaligned_pose_at(self, time: float) -> tuple[complex, float]:
+        """As `pose_at`, in a frame that no correction of the heading turns."""
+        (at, yaw), (shift, angle) = self.pose_at(time), self._alignment
+        return (at - shift) * rect(1.0, -angle), yaw - angle
 
     def pose_at(self, time: float) -> tuple[complex, float]:
         """Position and yaw of the base frame at a recent time."""

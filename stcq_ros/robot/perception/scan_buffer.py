@@ -6,7 +6,6 @@ from math import hypot, inf
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...mission.platform import Platform
 from ..actions import Action, Looked
@@ -14,11 +13,10 @@ from ..events import Frame
 from .blob_detection import Blob, coherent, find_blobs
 from .odometry import DeadReckoning
 from .sensors import READERS
-from .sensors.returns import Returns
-from .time_sync import TimeSync
+from .sensors.returns import Points, Returns
+from .time_sync import DriverClocks
 
 Purpose = Literal["sample", "search", "guard"]
-Points = NDArray[np.complex128]
 
 _STAMP_DOUBT = 0.04  # s: how well a driver's stamp is trusted to date a ray
 _MAX_TURN_RATE = 0.6  # rad/s: beyond this a small error in the stamp could swap two robots
@@ -27,13 +25,16 @@ _MAX_TURN_RATE = 0.6  # rad/s: beyond this a small error in the stamp could swap
 class ScanBuffer:
     """Holds one message for each of the sensor's topics."""
 
-    def __init__(self, platform: Platform, parts: int, odometry: DeadReckoning, out: list[Action]) -> None:
+    def __init__(
+        self, platform: Platform, clocks: DriverClocks, odometry: DeadReckoning, out: list[Action]
+    ) -> None:
         self._platform = platform
         self._sensor = platform.sensor
         self._odometry = odometry
         self._out = out
         self._mount = complex(*platform.sensor.mount[:2])
-        self._clocks = [TimeSync() for _ in range(parts)]
+        self._clocks = clocks.parts
+        parts = len(clocks.parts)
         self._messages: list[Frame | None] = [None] * parts
         self._returns: list[Returns | None] = [None] * parts
         self._merged: Returns | None = None
@@ -45,6 +46,7 @@ class ScanBuffer:
         self.serial = 0  # whole scans so far; a ring's scan is one message from each of its units
         self.heard = -inf  # when the least recent topic last spoke; with `poses`, the most recent
         self.unreadable = ""  # what was wrong with the last scan that was read, if anything
+        self.unchecked: Returns | None = None  # the last scan that was read, until `Health` takes it
         self.counts = {"sample": 0, "search": 0, "guard": 0}
 
     def take(self, frame: Frame, now: float, shift: float) -> None:
@@ -133,7 +135,7 @@ class ScanBuffer:
                 parts[0][1].resolution if parts else self._sensor.resolution,
             )
             self._checksum = zlib.crc32(np.rint(merged.ranges * 1e5).astype("<i8").tobytes())
-            self._merged = coherent(merged, self._platform)
+            self._merged = self.unchecked = coherent(merged, self._platform)
         self.counts[purpose] += 1
         self._out.append(Looked(purpose, self._checksum))
         return self._merged

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...mission.model import Mission
 from ..perception.odometry import DeadReckoning
-from ..perception.scan_buffer import Points, ScanBuffer
+from ..perception.scan_buffer import ScanBuffer
+from ..perception.sensors.returns import Points
 
 _FAN = np.exp(1j * np.radians(np.arange(-130.0, 131.0, 10.0)))
 _SIDESTEP = 0.7  # rad by which a blocked robot aims past the obstacle
@@ -27,6 +28,7 @@ class CollisionGuard:
         reaction = 1.5 / platform.sensor.rate + base.lag + base.max_speed / base.max_acceleration / 2.0
         self._horizon = 2.0 * reaction  # the other may be coming just as fast
         self._reach = self._contact + self._clearance + base.max_speed * (self._horizon + reaction)
+        self.margin = 0.0  # m of further clearance, while the scans and the odometry disagree a little
         self._serial = -1
         self._points: Points | None = None
         self._blank_scans = 0
@@ -68,11 +70,14 @@ class CollisionGuard:
         """For each near return a number z: a velocity v is safe if Re(z v) ≤ 1."""
         if self._serial != self._scans.serial:
             self._serial = self._scans.serial
-            self._points = self._scans.obstacles(self._reach, now)
+            self._points = self._scans.obstacles(self._reach + self.margin, now)
             self._blank_scans = self._blank_scans + 1 if self._points is None else 0
         if self._points is None or not len(self._points):
             return None
         towards = self._points - self._odometry.centre
         distances = np.maximum(np.abs(towards), 1e-6)
-        speeds = np.maximum(distances - self._contact - clearance * self._clearance, 1e-5) / self._horizon
+        speeds = (
+            np.maximum(distances - self._contact - clearance * (self._clearance + self.margin), 1e-5)
+            / self._horizon
+        )
         return np.asarray(towards.conjugate() / (distances * speeds))

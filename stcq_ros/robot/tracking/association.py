@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..perception.blob_detection import Blob
+from ..perception.sensors.returns import Points
 from .track import Track
-
-Points = NDArray[np.complex128]
 
 _MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
 _RIVAL = 0.4  # another reading of the scene counts if it costs less than this many missing robots more

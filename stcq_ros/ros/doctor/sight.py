@@ -12,9 +12,10 @@ from ...robot import events
 from ...robot.actions import SendBeacon
 from ...robot.formats import topics
 from ...robot.formats.radio import Beacon, MalformedError
+from ...robot.perception.odometry import read_odometry
 from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
-from ..io.messages import odometry_event, seconds
+from ..io.messages import seconds
 from .finding import Finding
 from .listener import Observation
 
@@ -101,7 +102,7 @@ def _script(mission: Mission, observation: Observation) -> Iterator[tuple[float,
 
     for name in mission.names:
         for time, message in observation.heard[topics.of(name, mission.platform.base.odometry_topic)]:
-            yield time, name, odometry_event(message)
+            yield time, name, read_odometry(message)
         for part, topic in enumerate(sensor_topics(mission, name)):
             for time, message in observation.heard[topics.of(name, topic)]:
                 yield time, name, events.Frame(part, seconds(message.header.stamp), giver(message))

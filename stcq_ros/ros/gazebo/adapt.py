@@ -23,7 +23,9 @@ def for_gazebo(mission: Mission) -> Mission:
     _check(mission)
     platform = mission.platform
     body, sensor = platform.body, platform.sensor
-    sensor = replace(sensor, sweep="instant", min_range=max(sensor.min_range, _own_reach(platform)))
+    sensor = replace(
+        sensor, sweep="instant", upside_down=False, min_range=max(sensor.min_range, _own_reach(platform))
+    )
     if sensor.kind == "cloud":
         sensor = replace(sensor, cloud_axes="body")
     if sensor == platform.sensor:

@@ -9,9 +9,6 @@ import numpy as np
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import PointField
 
-from ...robot.events import Odometry
-from ...robot.formats.quaternions import yaw_of
-
 
 def reliable(depth: int = 10) -> QoSProfile:
     """For publishing: every subscriber can hear it, and a best-effort one costs no acknowledgements."""
@@ -59,9 +56,3 @@ def header(seconds: float, frame: str) -> dict[str, Any]:
 def seconds(stamp: Any) -> float:
     """A `builtin_interfaces/Time` in seconds."""
     return float(stamp.sec + stamp.nanosec * 1e-9)
-
-
-def odometry_event(message: Any) -> Odometry:
-    """The event for a `nav_msgs/Odometry`."""
-    pose = message.pose.pose
-    return Odometry(seconds(message.header.stamp), pose.position.x, pose.position.y, yaw_of(pose.orientation))

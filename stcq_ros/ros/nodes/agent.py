@@ -17,10 +17,11 @@ from ...mission.designer import design_mission, fingerprint
 from ...mission.load import load_mission
 from ...robot import actions, events
 from ...robot.formats import topics
+from ...robot.perception.odometry import read_odometry
 from ...robot.robot import Robot
 from ..io.base_commands import BaseCommands
 from ..io.diagnostics import Diagnostics
-from ..io.messages import best_effort, odometry_event, reliable
+from ..io.messages import best_effort, reliable
 from ..io.sensor_feed import SensorFeed
 from ..io.trace_publisher import TracePublisher
 from ..runtime.spin import LeanNode, parameter, run_node
@@ -58,7 +59,7 @@ class AgentNode(LeanNode):
         self._boot()
 
         self._feed = SensorFeed(self, mission, name, self._handle, self._trace.note_read)
-        self._listen(Odometry, topics.of(name, base.odometry_topic), odometry_event, depth=5)
+        self._listen(Odometry, topics.of(name, base.odometry_topic), read_odometry, depth=5)
         self._listen(TwistStamped, topics.STEER, _steer, depth=1)
         for neighbour in mission.neighbours[name]:
             self._listen_to(neighbour)

@@ -112,11 +112,8 @@ class _Drivers:
 
     def publish_odometry(self, stamp: float) -> None:
         x, y, yaw = self._node.world.bases[self._name].odometry
-        base = self._node.world.bases[self._name]
-        twist = {
-            "linear": {"x": base.velocity.real, "y": base.velocity.imag},
-            "angular": {"z": float(base.turn)},
-        }
+        forward, leftward, turn = self._node.world.bases[self._name].twist
+        twist = {"linear": {"x": forward, "y": leftward}, "angular": {"z": turn}}
         fields = {"header": header(stamp, f"{self._name}/odom"), "pose": {"pose": _pose(x, y, yaw)}}
         self._odometry.publish(fill(self._odometry_message, fields | {"twist": {"twist": twist}}))
 

@@ -1,13 +1,12 @@
 """Other people's recordings, where they are at hand."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
 from stcq_ros.analysis.bag import Bag, decode
+from support.recordings import RECORDINGS
 
-DATA = Path(__file__).resolve().parents[4] / "shared/data"
 COUNTS = {
     "mcap_v4_split": 6074,
     "mcap_split_nometa": 3177,
@@ -19,12 +18,14 @@ COUNTS = {
     "neato_fleet": 3 * 3747,
 }
 
-pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="the public recordings (../shared/data) are absent")
+pytestmark = pytest.mark.skipif(
+    not RECORDINGS.is_dir(), reason="the public recordings (../shared/data) are absent"
+)
 
 
 @pytest.mark.parametrize(("name", "count"), COUNTS.items())
 def test_a_public_bag_gives_its_known_count(tmp_path, name, count):
-    bag = Bag([shutil.copytree(DATA / "bags" / name, tmp_path / name)])
+    bag = Bag([shutil.copytree(RECORDINGS / "bags" / name, tmp_path / name)])
     times = [record.time_ns for record in bag.messages()]
     assert len(times) == bag.messages_read == count
     assert times == sorted(times)
@@ -32,5 +33,5 @@ def test_a_public_bag_gives_its_known_count(tmp_path, name, count):
 
 
 def test_real_scans_decode(tmp_path):
-    bag = Bag([shutil.copytree(DATA / "sensors/neato_drive_square", tmp_path / "bag")])
+    bag = Bag([shutil.copytree(RECORDINGS / "sensors/neato_drive_square", tmp_path / "bag")])
     assert [len(decode(record).ranges) for record in bag.messages(["/scan"])] == [361] * 185

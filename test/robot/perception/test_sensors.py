@@ -11,7 +11,6 @@ from stcq_ros.mission.platform import Sensor
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot.formats.quaternions import quaternion_of, yaw_of
 from stcq_ros.robot.perception.sensors import cloud, ranges, scan
-from stcq_ros.robot.perception.time_sync import TimeSync
 
 
 def laser_scan(values, first, increment, **fields):
@@ -107,14 +106,3 @@ def test_a_yaw_is_a_rotation_about_z(yaw):
     fields = quaternion_of(yaw)
     assert fields == pytest.approx({"x": 0.0, "y": 0.0, "z": np.sin(yaw / 2), "w": np.cos(yaw / 2)})
     assert yaw_of(SimpleNamespace(**fields)) == pytest.approx(yaw)
-
-
-@pytest.mark.parametrize("offset", [0.0, 96 * 86400.0, -96 * 86400.0])
-def test_a_backlog_shows_as_age_whatever_the_drivers_clock(offset):
-    clock = TimeSync()
-    for step in range(20):
-        assert clock.place(1e8 + offset + step / 10, 1e8 + step / 10 + 0.01) == pytest.approx(
-            1e8 + step / 10, abs=0.011, rel=0
-        )
-    assert clock.place(1e8 + offset + 2.0, 1e8 + 3.5) == pytest.approx(1e8 + 2.0, abs=0.011, rel=0)
-    assert clock.place(1e8 + offset + 2.0, 1e8 + 60.0) == pytest.approx(1e8 + 2.0, abs=0.011, rel=0)

@@ -8,7 +8,7 @@ import pytest
 
 from stcq_ros.robot import actions, events
 from stcq_ros.robot.formats.radio import IndexMessage
-from support.faults import earlier_run, run_with_faults
+from support.faults import Saboteur, earlier_run, run_with_faults
 from support.trial import CONFIG, Trial, burgers, example, mission_of, starter
 
 OTHERS = ["r1", "r2", "r3", "r5", "r6"]
@@ -99,7 +99,7 @@ def test_a_base_wired_backwards_does_not_run_away():
 
 @pytest.mark.slow
 def test_decisions_do_not_depend_on_how_a_process_hashes_names():
-    code = "from support.faults import run_with_faults; print(run_with_faults(65))"
+    code = "from support.faults import run_with_faults; print(run_with_faults(65, ['carry', 'restart']))"
     paths = os.pathsep.join(map(str, (CONFIG.parent, CONFIG.parent / "test")))
     environments = [os.environ | {"PYTHONHASHSEED": seed, "PYTHONPATH": paths} for seed in "12"]
     one, other = (subprocess.check_output([sys.executable, "-c", code], env=env) for env in environments)
@@ -250,8 +250,14 @@ def test_a_deadlock_is_reported():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [771, *range(5000, 5009)])
+@pytest.mark.parametrize("seed", range(5000, 5010))
 def test_a_slice_of_the_fault_campaign(seed):
     result = run_with_faults(seed)
     assert (result.contacts, result.runaway) == (0, False), result.story
     assert result.formed if result.connected else result.explained, result.story
+
+
+@pytest.mark.slow
+def test_a_robot_whose_heading_alone_is_off_does_not_drag_its_neighbours_along():
+    result = run_with_faults(771, Saboteur.KINDS, posts=False)
+    assert (result.formed, result.contacts, result.runaway) == (True, 0, False), result.story

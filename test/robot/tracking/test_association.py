@@ -1,7 +1,6 @@
 """Telling neighbours from walls, furniture and each other."""
 
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,11 +9,8 @@ from stcq_ros.analysis.bag import Bag, decode
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot.tracking.association import match_shifted, match_turned
 from support.clutter import draw, look, scanner_mission, score
+from support.recordings import NEEDS_RECORDINGS, RECORDINGS
 
-RECORDINGS = Path(__file__).parents[4] / "shared" / "data" / "sensors"
-recorded = pytest.mark.skipif(
-    not RECORDINGS.is_dir(), reason="the public recordings are not beside the checkout"
-)
 ANGLES = np.radians(np.arange(360.0))
 OMNI, BURGER = scanner_mission("tof_omni"), scanner_mission("turtlebot3_burger")
 
@@ -82,10 +78,10 @@ def test_a_symmetric_pattern_gives_no_heading():
     assert match_turned({"a": 1.0, "b": -0.5}, [1j, -0.5j], 0.1).blobs == {"a": 0, "b": 1}
 
 
-@recorded
+@NEEDS_RECORDINGS
 @pytest.mark.parametrize("preset", ["tof_omni", "turtlebot3_burger"])
 def test_robots_are_found_in_real_clutter(preset, tmp_path):
-    bag = Bag([shutil.copytree(RECORDINGS / "neato_drive_square", tmp_path / "bag")])
+    bag = Bag([shutil.copytree(RECORDINGS / "sensors/neato_drive_square", tmp_path / "bag")])
     topics = [topic for topic, kind in bag.topics.items() if kind.endswith("/LaserScan")]
     messages = [decode(record) for record in bag.messages(topics[:1])]
     scans = [
@@ -99,8 +95,8 @@ def test_robots_are_found_in_real_clutter(preset, tmp_path):
     assert mistaken < 0.01
 
 
-@recorded
-def test_the_rings_noise_is_that_of_the_recorded_vl53l0x():
-    (path,) = (RECORDINGS / "vl53l0x_static").glob("*.csv")
+@NEEDS_RECORDINGS
+def test_the_rings_noise_is_that_of_the_real_vl53l0x():
+    (path,) = (RECORDINGS / "sensors/vl53l0x_static").glob("*.csv")
     readings = np.loadtxt(path, skiprows=3, delimiter=",") / 1000.0
     assert PRESETS["tof_ring"].sensor.deviation(readings.mean()) == pytest.approx(readings.std(), rel=0.01)

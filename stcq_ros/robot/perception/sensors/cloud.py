@@ -14,6 +14,7 @@ def read(message: Any, sensor: Sensor, unit: int) -> Returns:
     """The nearest point of each column that is neither floor nor overhead."""
     x, y, z = (_coordinate(message, name) for name in "xyz")
     ahead, left, up = (z, -x, -y) if sensor.cloud_axes == "optical" else (x, y, z)
+    left, up = sensor.handedness * left, sensor.handedness * up
     low, high = sensor.height_band
     distance = np.hypot(ahead, left)
     hits = (distance > sensor.min_range) & (distance < sensor.max_range) & (up >= low) & (up <= high)

@@ -14,5 +14,5 @@ def read(message: Any, sensor: Sensor, unit: int) -> Returns:
     at = message.pose.position
     distance = math.hypot(at.x, at.y)
     hits = int(sensor.min_range <= distance <= sensor.max_range)
-    bearing = math.atan2(at.y, at.x) + sensor.unit_pose(unit)[1]
+    bearing = math.atan2(sensor.handedness * at.y, at.x) + sensor.unit_pose(unit)[1]
     return Returns(np.full(hits, bearing), np.full(hits, distance), np.zeros(hits), 0.0)

@@ -26,7 +26,7 @@ def read(message: Any, sensor: Sensor, unit: int) -> Returns:
     angles = message.angle_min + increment * hits
     duration = message.scan_time if 0.0 < message.scan_time < 1.0 else 1.0 / sensor.rate
     times = ray_times(angles, sensor, duration)
-    yaw = sensor.unit_pose(unit)[1]
+    angles, yaw = sensor.handedness * angles, sensor.unit_pose(unit)[1]
     if sensor.ring_radius:
         points = sensor.ring_radius + ranges[hits] * np.exp(1j * angles)
         return Returns(np.angle(points) + yaw, np.abs(points), times, abs(increment))

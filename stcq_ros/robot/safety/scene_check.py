@@ -1,0 +1,196 @@
+"""Holds the motion of the walls in the scans against the odometry, while the robot drives.
+
+This finds what no single driver shows: a sensor that is mounted otherwise than the mission says, scans that are
+late or repeated under good stamps, wheels that slip, and odometry with a wrong scale.
+"""
+
+from cmath import rect
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import sqrt
+
+import numpy as np
+
+from ...mission.platform import Platform
+from ..perception.odometry import DeadReckoning
+from ..perception.scan_matching import match_scans
+from ..perception.sensors.returns import Returns
+from ..perception.surfaces import Surfaces, flat_surfaces, sector_means
+from ..perception.time_sync import DriverClocks
+from .odometry_check import OdometryCheck
+from .scene_diagnosis import Step, diagnose
+
+_STEP, _STEP_TURN = 0.02, 0.15  # m and rad of motion after which two scans are compared
+_MEMORY = 10.0  # s
+_ALLOWANCE, _TURN_ALLOWANCE = 0.025, 0.08  # m and rad by which any stretch may be off
+_DEVIATIONS = 3.0  # of the matching, by which it may be off too
+_SLIP = 0.05  # share of a stretch by which it may be off, beyond the platform's drift
+_STAMP_DOUBT = 0.08  # s by which the scans' stamps may be off the odometry's
+_REPEATED_FOR = 0.06  # m
+_PROOF, _PROOF_WITHIN = (
+    0.06,
+    0.15,
+)  # m that the scene must be seen to move, within so many m, to rule out a delay
+
+
+@dataclass
+class _Scan:
+    """A scan and the robot's motion up to it. Its surfaces are only found if it is compared."""
+
+    returns: Returns
+    platform: Platform
+    times: tuple[float, float]  # of its first and last return
+    poses: tuple[tuple[complex, float], ...]  # at those times, and midway
+    odometer: tuple[float, ...]  # distance and angle so far by the odometry, and by the commands
+    velocity: complex
+    turn_rate: float
+
+    @cached_property
+    def surfaces(self) -> Surfaces:
+        """In the base frame, midway through the sweep."""
+        sectors, deviations = sector_means(self.returns, self.platform.sensor)
+        (at, yaw), (end_at, end_yaw), (middle, middle_yaw) = self.poses
+        share = (sectors.times - self.times[0]) / max(self.times[1] - self.times[0], 1e-9)
+        points = complex(*self.platform.sensor.mount[:2]) + sectors.ranges * np.exp(1j * sectors.bearings)
+        points = at + share * (end_at - at) + points * np.exp(1j * (yaw + share * (end_yaw - yaw)))
+        return flat_surfaces(sectors, (points - middle) * rect(1.0, -middle_yaw), deviations, self.platform)
+
+
+class SceneCheck:
+    """Compares each scan with the one a few centimetres before it, and adds up the disagreement."""
+
+    def __init__(
+        self, platform: Platform, odometry: DeadReckoning, commands: OdometryCheck, clocks: DriverClocks
+    ) -> None:
+        self._platform = platform
+        self._odometry = odometry
+        self._commands = commands
+        self._clocks = clocks
+        self.doubt = 0.0  # m by which the scans may misplace things, on top of their noise
+        self._reference: _Scan | None = None
+        self._odometer: tuple[float, ...] = ()  # at the last scan
+        self._steps: deque[Step] = deque(maxlen=50)
+        self._repeats: list[float] = []  # the length of each step since the scan last changed
+        self._driven = self._seen = (
+            0.0  # while a delay is possible: m by the odometry, and m borne out by scans
+        )
+
+    def update(self, returns: Returns, now: float) -> str:
+        """Take in a scan that was read, and return the symptom if it shows one."""
+        if not len(returns.ranges):
+            return ""
+        scan, reference = self._stamped(returns), self._reference
+        resting, self._odometer = scan.odometer[2:] == self._odometer[2:], scan.odometer
+        if reference is None or resting or not self._commands.is_driving(now):
+            self._reference = scan
+            return ""
+        moved = [after - before for before, after in zip(reference.odometer, scan.odometer, strict=True)]
+        distance, angle = max(moved[::2]), max(moved[1::2])
+        if distance < _STEP and angle < _STEP_TURN:
+            return ""
+        self._reference = scan
+        step = self._compare(reference, scan, distance, angle)
+        if step is not None:
+            self._steps.append(step)
+        while self._steps and self._steps[0].time < now - _MEMORY:
+            self._steps.popleft()
+        self._repeats = [*self._repeats, distance + 0.1 * angle] if self._is_repeated(reference, scan) else []
+        symptom = self._disagreement() or self._unproved_delay(moved[0], step)
+        if len(self._repeats) > 1 and (symptom or sum(self._repeats) >= _REPEATED_FOR):
+            symptom = "the driver repeats an old scan under new stamps: restart it"
+        if symptom:
+            self._steps.clear()
+            self._repeats.clear()
+            self.doubt = self._driven = self._seen = 0.0
+        return symptom
+
+    def _stamped(self, returns: Returns) -> _Scan:
+        odometry, commands = self._odometry, self._commands
+        begin, end = float(returns.times.min()), float(returns.times.max())
+        poses = tuple(map(odometry.unaligned_pose_at, (begin, end, (begin + end) / 2.0)))
+        (at, yaw), (end_at, end_yaw) = odometry.unaligned_pose_at(begin - 0.1), poses[1]
+        odometer = (odometry.distance, odometry.turned, commands.commanded, commands.commanded_turn)
+        span = end - begin + 0.1
+        velocity, turn_rate = (end_at - at) / span, (end_yaw - yaw) / span
+        return _Scan(returns, self._platform, (begin, end), poses, odometer, velocity, turn_rate)
+
+    def _compare(self, earlier: _Scan, later: _Scan, distance: float, angle: float) -> Step | None:
+        """The step between two scans, or None if they do not show it."""
+        if self._platform.sensor.kind == "poses":
+            return None
+        (at, yaw), (later_at, later_yaw) = earlier.poses[2], later.poses[2]
+        shift, turn = (later_at - at) * rect(1.0, -yaw), later_yaw - yaw
+        guesses = (turn, -turn, 0.0, angle, -angle) if angle > 0.1 else (turn,)
+        matches = (match_scans(earlier.surfaces, later.surfaces, shift, guess) for guess in guesses)
+        match = next(filter(None, matches), None)
+        if match is None:
+            return None
+        velocities, turn_rates = (earlier.velocity, later.velocity), (earlier.turn_rate, later.turn_rate)
+        step = Step(later.times[1], yaw, shift, turn, match, velocities, turn_rates)
+        if abs(step.error) > 0.06 + 2.5 * distance or abs(step.turn_error) > 0.15 + 2.5 * angle:
+            return None  # more than any driver's fault makes of this motion: the robot was carried
+        return step
+
+    def _disagreement(self) -> str:
+        steps = list(reversed(self._steps))
+        self.doubt = 0.0
+        for count, (excess, doubt) in enumerate(_stretches(steps, self._platform.base.odometry_drift), 1):
+            if excess > 1.0:
+                return diagnose(steps[:count], self._platform.sensor, self._clocks.possible_delay)
+            self.doubt = max(self.doubt, doubt)
+        return ""
+
+    def _is_repeated(self, earlier: _Scan, later: _Scan) -> bool:
+        """A few coarse ranges, or exact ones, of neighbours that travel along may be equal with no fault."""
+        one, other = earlier.returns.ranges, later.returns.ranges
+        return bool(self._platform.sensor.noise) and len(one) >= 8 and np.array_equal(one, other)
+
+    def _unproved_delay(self, distance: float, step: Step | None) -> str:
+        """Where the stamps may mean a delay, the scene has to show that they do not."""
+        delay = self._clocks.possible_delay
+        if not delay or self._seen >= _PROOF:
+            return ""
+        self._driven += distance
+        if step is not None:
+            self._seen += max(abs(step.match.measured(step.shift)) - abs(step.error), 0.0)
+        if self._seen >= _PROOF or self._driven < _PROOF_WITHIN:
+            return ""
+        return (
+            f"the scans are {delay:.1f} s late, or their clock is that far behind, and no wall in sight shows "
+            "which: cure the delay, or synchronize the clocks"
+        )
+
+
+def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, float]]:
+    """For each stretch from the newest step back, its disagreement: as a share of what is allowed, and in metres
+    beyond what the platform explains.
+
+    Each scan ends one step and begins the next, so the noise of all but a stretch's first and last nearly cancels.
+    Its worst step does not count, since that may have been a bump.
+    """
+    error = worst = 0j
+    turn_error = worst_turn = distance = angle = variance = turn_variance = 0.0
+    for count, step in enumerate(steps, 1):
+        error, worst = error + step.error, max(worst, step.error, key=abs)
+        turn_error, worst_turn = turn_error + step.turn_error, max(worst_turn, step.turn_error, key=abs)
+        distance, angle = distance + abs(step.shift), angle + abs(step.turn)
+        variance, turn_variance = (
+            variance + step.match.deviation**2,
+            turn_variance + step.match.turn_deviation**2,
+        )
+        noise = _DEVIATIONS * sqrt(1.0 / count + 1.0 / 8.0)
+        # An error in the stamps misplaces a scan by the velocity, and distorts a sweep by the turn rate.
+        turning = _STAMP_DOUBT * (abs(step.turn_rates[0]) + abs(steps[0].turn_rates[1]))
+        timing = _STAMP_DOUBT * abs(step.velocities[0] - steps[0].velocities[1]) + 0.4 * turning
+        explained = timing + noise * sqrt(variance) + 2.0 * drift * distance
+        allowed = explained + _ALLOWANCE + _SLIP * distance + 0.015 * angle
+        allowed_turn = (
+            _TURN_ALLOWANCE + turning + noise * sqrt(turn_variance) + 2.0 * _SLIP * (angle + distance)
+        )
+        off, turn_off = (
+            min(abs(error), abs(error - worst)),
+            min(abs(turn_error), abs(turn_error - worst_turn)),
+        )
+        yield max(off / allowed, turn_off / (allowed_turn + 2.0 * drift * angle)), off - explained
