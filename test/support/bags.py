@@ -85,7 +85,9 @@ class RecordedFleet(Fleet):
             self._checksums[name].append(frame_checksum(data))
         elif isinstance(event, events.Odometry):
             stamp, header = _header(event.stamp * self._stamped)
-            data = _posed(ODOMETRY, header, event.x, event.y, event.yaw)
+            data = _posed(
+                ODOMETRY, header, event.x, event.y, event.yaw, (event.forward, event.leftward, event.turn)
+            )
             self._write(name, self.mission.platform.base.odometry_topic, ODOMETRY, data)
             event = replace(event, stamp=stamp)
         super().deliver(name, event)
@@ -192,13 +194,15 @@ def _header(seconds):
     return whole + part * 1e-9, {"stamp": {"sec": whole, "nanosec": part}}
 
 
-def _posed(kind, header, x, y, yaw):
+def _posed(kind, header, x, y, yaw, twist=None):
     """Fill in a blank message, since `encode` would take most of the time that a long bag needs."""
     blank, numbers_from_pose_on = _BLANKS[kind]
     data = bytearray(blank)
     struct.pack_into("<iI", data, 4, *header["stamp"].values())
     pose = (x, y, 0.0, 0.0, 0.0, sin(yaw / 2.0), cos(yaw / 2.0))
     struct.pack_into("<7d", data, len(data) - 8 * numbers_from_pose_on, *pose)
+    if twist:
+        struct.pack_into("<6d", data, len(data) - 8 * (6 + 36), *twist[:2], 0.0, 0.0, 0.0, twist[2])
     return bytes(data)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from ...mission.model import Mission
 from ...robot import actions, events
 from ...robot.formats import topics
-from ...robot.formats.quaternions import yaw_of
 from ...robot.formats.trace import decode_event, encode
+from ...robot.perception.odometry import read_odometry
 from ...robot.robot import Robot
 from ..bag import DecodeError, decode
 from ..trace_chunks import Chunk
@@ -88,7 +88,7 @@ class Rerun:
         if item[0] == "Frame":
             message = self._scans.deliver(self.due, self._time, self._time + self._log_offset, item)
             return events.Frame(item[1], item[2], message), ""
-        copy = events.Odometry(*item[1:5]) if item[0] == "Odometry" else decode_event(item)
+        copy = events.Odometry(*item[1:]) if item[0] == "Odometry" else decode_event(item)
         event: events.Event | None = copy
         if isinstance(copy, events.Odometry):
             event, topic = self._odometry(copy), self._odometry_topic
@@ -114,14 +114,13 @@ class Rerun:
         logged = self._time + self._log_offset
         record = nearest(records, logged)
         try:
-            pose = decode(record).pose.pose
+            found = read_odometry(decode(record))
         except DecodeError:
             return None
-        x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
-        if (x, y, yaw) == (copy.x, copy.y, copy.yaw) or close((x, y, yaw), (copy.x, copy.y, copy.yaw)):
+        if found == copy or close(encode(found)[2:], encode(copy)[2:]):
             return copy
         alone = unique and all(other.data == record.data for other in records)
-        return events.Odometry(copy.stamp, x, y, yaw) if alone and is_timely(record, logged) else None
+        return replace(found, stamp=copy.stamp) if alone and is_timely(record, logged) else None
 
     def _on_altered(self, scan: Delivery) -> None:
         effect = "" if scan.read else "; it was never read, so it changed no decision"

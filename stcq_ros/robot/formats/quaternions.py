@@ -1,5 +1,6 @@
 """Quaternions to yaw and back: `tf_transformations` where ROS has a working one, else the library it wraps."""
 
+from math import hypot, nan
 from typing import Any
 
 try:
@@ -17,8 +18,9 @@ except (ImportError, AttributeError):  # older releases use names that newer Num
 
 
 def yaw_of(orientation: Any) -> float:
-    """The yaw of a `geometry_msgs/Quaternion`, or of anything with its attributes."""
-    return float(_to_euler((orientation.x, orientation.y, orientation.z, orientation.w))[2])
+    """The yaw of a `geometry_msgs/Quaternion`, or of anything with its attributes; NaN if it is no rotation."""
+    xyzw = (orientation.x, orientation.y, orientation.z, orientation.w)
+    return float(_to_euler(xyzw)[2]) if 0.1 < hypot(*xyzw) < 10.0 else nan  # the libraries would say zero
 
 
 def quaternion_of(yaw: float) -> dict[str, float]:

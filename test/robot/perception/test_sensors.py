@@ -106,3 +106,8 @@ def test_a_yaw_is_a_rotation_about_z(yaw):
     fields = quaternion_of(yaw)
     assert fields == pytest.approx({"x": 0.0, "y": 0.0, "z": np.sin(yaw / 2), "w": np.cos(yaw / 2)})
     assert yaw_of(SimpleNamespace(**fields)) == pytest.approx(yaw)
+
+
+@pytest.mark.parametrize("value", [nan, inf, 0.0, 1e200])
+def test_a_quaternion_that_is_no_rotation_has_no_yaw(value):
+    assert np.isnan(yaw_of(SimpleNamespace(x=0.0, y=0.0, z=value, w=value)))
