@@ -1,6 +1,7 @@
 """The entry point: picks a subcommand, and turns errors into messages and exit statuses."""
 
 import argparse
+import logging
 import os
 import signal
 import sys
@@ -25,6 +26,21 @@ COMMANDS = {
 }
 
 
+class _Warnings(logging.Handler):
+    """Prints each warning about a mission once, though a command may read several copies of that mission."""
+
+    def __init__(self, command: str) -> None:
+        super().__init__(logging.WARNING)
+        self._command = command
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warning = record.getMessage()
+        if (without_file := warning.partition(": ")[2]) not in self._said:
+            self._said.add(without_file)
+            print(f"stcq {self._command}: warning: {warning}", file=sys.stderr)
+
+
 def parse(words: list[str]) -> argparse.Namespace:
     """The arguments of a command line; `main` among them is the command's function."""
     parser = argparse.ArgumentParser(prog="stcq", description="Formations from on-board range sensors.")
@@ -46,6 +62,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # A script's background job inherits SIGINT as ignored, and a heartbeat must end when it is told to.
         signal.signal(signal.SIGINT, signal.default_int_handler)
+    log, warnings = logging.getLogger("stcq_ros.mission"), _Warnings(arguments.command)
+    log.addHandler(warnings)
     try:
         status: int = arguments.main(arguments)
         sys.stdout.flush()
@@ -58,4 +76,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
         return 1
+    finally:
+        log.removeHandler(warnings)
     return status

@@ -6,17 +6,17 @@ from dataclasses import Field, is_dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
 from types import NoneType, UnionType
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
+from . import units
 from .document import Document, Node, Place, shown
-from .fields import bounds, is_required, keys
+from .fields import bounds, is_required, keys, of_item
 from .model import Mission, Point
 from .platform import Platform, Sensor
 from .presets import PRESETS
 
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
-_NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _USUAL_TOPICS = {  # for one unit, and for several
     "scan": ("scan", "scan_{}"),
@@ -58,11 +58,20 @@ def _described(node: Node) -> str:
     return f"a list of {len(node.value)}" if isinstance(node.value, list) else "a mapping"
 
 
+class BareAngle(NamedTuple):
+    """An angle, or a rate of one, that was given without its unit."""
+
+    place: Place
+    number: float
+    unit: str
+
+
 class Converter:
     """Converts the values of one document."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
+        self.bare_angles: list[BareAngle] = []
 
     def section(self, kind: Any, node: Node, place: Place, base: Any = None) -> Any:
         """An instance of the dataclass `kind`. Keys that are left out come from `base`, or are defaults."""
@@ -137,27 +146,29 @@ class Converter:
         return node.value
 
     def _number(self, kind: type, node: Node, place: Place, limits: Mapping[str, Any]) -> float:
-        text = node.value if isinstance(node.value, str) else ""
+        text = node.value.strip(" ") if isinstance(node.value, str) else ""
         if _NOT_FINITE.fullmatch(text):
             raise self._wrong(node, place, "a finite number", "Replace NaN or infinity with the real value.")
-        if odd := next((character for character in text if not character.isascii()), None):
-            raise self._wrong(node, place, "a number", f"Retype it: U+{ord(odd):04X} is not plain ASCII.")
-        if not _NUMBER.fullmatch(text):
-            raise self._wrong(
-                node, place, "a number", "Write it like -0.5 or 1e-3: in SI units, with no unit."
-            )
-        if node.quoted:
-            raise self._wrong(node, place, "a number, not a text in quotes", "Remove the quotes.")
-        number = float(text)
+        si = limits.get("unit", "")
+        quantity = units.QUANTITIES[si]
+        typed, unit = units.split(text, quantity) or (None, text)
+        if typed is None or (unit and unit not in quantity.units):
+            raise self._wrong(node, place, "a number", units.cure(unit, quantity))
+        number = units.in_si(typed, unit, quantity)
         above, least, most = bounds(limits)
-        if above is not None and number <= above:
-            raise self._document.error(place, f"{shown(text)} is too small. Give more than {above:.10g}.")
-        if number < least:
-            raise self._document.error(place, f"{shown(text)} is too small. Give at least {least:.10g}.")
-        if number > most:
-            raise self._document.error(
-                place, f"{shown(text)} is too large. Give at most {most:.10g}, in SI units."
-            )
+        cure = ""
+        if quantity.degrees and not unit and "pi" not in text.replace("π", "pi"):
+            self.bare_angles.append(BareAngle(place, number, si))
+            if least <= units.in_si(typed, quantity.degrees, quantity) <= most:
+                cure = f" If it is in degrees, write `{shown(text)} {quantity.degrees}`."
+        for broken, size, rule, limit in (
+            (above is not None and number <= above, "small", "more than", above),
+            (number < least, "small", "at least", least),
+            (number > most, "large", "at most", most),
+        ):
+            if broken:
+                give = f"Give {rule} {limit:.10g} {si.strip('%')}".rstrip()
+                raise self._document.error(place, f"{shown(text)} is too {size}. {give}.{cure}")
         if kind is int and not number.is_integer():
             raise self._wrong(node, place, "a whole number", "Round it.")
         return int(number) if kind is int else number
@@ -165,15 +176,15 @@ class Converter:
     def _tuple(self, kind: Any, node: Node, place: Place, limits: Mapping[str, Any]) -> tuple[Any, ...]:
         parts, items = get_args(kind), node.value
         if kind == Point and not (isinstance(items, list) and 1 <= len(items) <= 2):
-            raise self._wrong(
-                node, place, "one or two coordinates", "Write [x, y] or [x], with decimal points."
-            )
+            raise self._wrong(node, place, "one or two coordinates", _point_cure(node, place))
         if not isinstance(items, list):
             raise self._wrong(node, place, "a list", "Write it in square brackets, with commas between.")
         if parts[-1] is not ... and len(items) != len(parts):
             form = ", ".join(["name" if parts[0] is str else "number"] * len(parts))
             raise self._wrong(node, place, f"a list of {len(parts)}", f"Write [{form}].")
-        return tuple(self.value(parts[0], item, (*place, at), limits) for at, item in enumerate(items))
+        return tuple(
+            self.value(parts[0], item, (*place, at), of_item(limits, at)) for at, item in enumerate(items)
+        )
 
     def _platform(self, node: Node, place: Place) -> Platform:
         if not isinstance(node.value, dict):
@@ -184,6 +195,16 @@ class Converter:
         if platform.sensor.kind != preset.sensor.kind and not self._document.find(*place, "sensor", "topic"):
             return replace(platform, sensor=_with_usual_topic(platform.sensor))
         return platform
+
+
+def _point_cure(node: Node, place: Place) -> str:
+    count = len(node.value) if isinstance(node.value, list) else 0
+    if count == 3:
+        yaw = " If it is where the robot faces, give it as `heading`." if place[-1] == "start" else ""
+        return f"Robots move in a plane, so leave out the third number: write [x, y].{yaw}"
+    if count > 3:
+        return "Write [x, y] or [x], with decimal points: a comma begins another number."
+    return "Write [x, y] or [x], in square brackets."
 
 
 def _with_usual_topic(sensor: Sensor) -> Sensor:

@@ -74,11 +74,15 @@ class Document:
         trail = self._trail(place)
         return trail[-1] if len(trail) > len(place) else None
 
-    def error(self, place: Place, message: str) -> InputError:
-        """An error at a place, on the line of as much of it as the file gives."""
+    def located(self, place: Place, message: str) -> str:
+        """A message about a place, with the line of as much of it as the file gives."""
         path = "".join(f"[{step}]" if isinstance(step, int) else f".{shown(step)}" for step in place)
         where = f"{self.source}:{self._trail(place)[-1].line}"
-        return InputError(f"{where}: {path[1:]}: {message}" if path else f"{where}: {message}")
+        return f"{where}: {path[1:]}: {message}" if path else f"{where}: {message}"
+
+    def error(self, place: Place, message: str) -> InputError:
+        """An error at a place."""
+        return InputError(self.located(place, message))
 
 
 def shown(text: str) -> str:
@@ -104,7 +108,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {_TOO_LARGE}")
     unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
-    # Every key and value is ASCII, so a legacy code page can garble a comment but never a meaning.
+    # A legacy code page can garble a comment, or a unit, which is then refused, but never a meaning.
     return data.decode(encoding, errors="replace")
 
 

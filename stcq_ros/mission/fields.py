@@ -15,9 +15,13 @@ def key(
     above: float | None = None,
     at_least: float | None = None,
     at_most: float | None = None,
+    unit: str | tuple[str, ...] = "",
 ) -> Any:
-    """A dataclass field with its description and the limits of each number in it."""
-    metadata = {"doc": doc, "above": above, "at_least": at_least, "at_most": at_most}
+    """A dataclass field with its description and the limits of each number in it.
+
+    `unit` is one of `units.QUANTITIES`, or one for each number of a tuple.
+    """
+    metadata = {"doc": doc, "above": above, "at_least": at_least, "at_most": at_most, "unit": unit}
     if isinstance(default, dict):
         return field(default_factory=dict, metadata=metadata)
     return field(default=default, metadata=metadata)
@@ -41,3 +45,9 @@ def bounds(limits: Mapping[str, Any]) -> tuple[float | None, float, float]:
         -LARGEST_NUMBER if least is None else least,
         LARGEST_NUMBER if most is None else most,
     )
+
+
+def of_item(limits: Mapping[str, Any], at: int) -> Mapping[str, Any]:
+    """A field's metadata as it applies to one item of its list."""
+    unit = limits.get("unit", "")
+    return limits if isinstance(unit, str) else {**limits, "unit": unit[at]}

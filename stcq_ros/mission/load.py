@@ -1,14 +1,20 @@
 """Reading a mission. Every fault is an `InputError` that gives the file, the line, the cause and the cure."""
 
+import logging
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from .checks import check_mission
 from .convert import Converter
-from .document import parse_document, read_text
+from .document import Document, Node, Place, parse_document, read_text
 from .model import FORMAT_VERSION, Mission
 from .presets import TOLERANCES
+from .suspicions import suspicions
+
+LOG = logging.getLogger("stcq_ros.mission")
+"""Hears the warnings of every mission that is read, from a file or from a bag."""
+LOG.addHandler(logging.NullHandler())
 
 
 def load_mission(path: str | PathLike[str]) -> Mission:
@@ -19,6 +25,7 @@ def load_mission(path: str | PathLike[str]) -> Mission:
 def parse_mission(text: str, source: str = "mission") -> Mission:
     """Read and check a mission's text. Messages call it `source`."""
     document = parse_document(text, source)
+    _refuse_parameter_file(document, document.root, ())
     converter = Converter(document)
     # First, or a newer file would be blamed for its new keys.
     if node := document.find("version"):
@@ -38,4 +45,20 @@ def parse_mission(text: str, source: str = "mission") -> Mission:
         source=source,
     )
     check_mission(mission, document)
-    return mission
+    warnings = tuple(document.located(*found) for found in suspicions(mission, converter.bare_angles))
+    for warning in warnings:
+        LOG.warning(warning)
+    return replace(mission, warnings=warnings)
+
+
+def _refuse_parameter_file(document: Document, node: Node, place: Place) -> None:
+    """In such a file, `ros__parameters` stands under a node's name, and that perhaps under namespaces."""
+    for name, inner in node.value.items() if isinstance(node.value, dict) else ():
+        if name == "ros__parameters":
+            raise document.error(
+                (*place, name),
+                "this is the form of a ROS parameter file, which a mission is not. Remove this line and the "
+                "node's name above it, so that `robots` is at the top level. A node takes the mission's path "
+                "as its parameter `mission`.",
+            )
+        _refuse_parameter_file(document, inner, (*place, name))

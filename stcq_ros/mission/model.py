@@ -25,9 +25,9 @@ def in_plane(point: Point) -> complex:
 class RobotEntry:
     """Where one robot starts and where it belongs."""
 
-    start: Point = key("Where it is put down: one or two coordinates, m.")
-    slot: Point = key("Its place in the formation, m. Default: the origin.", ())
-    heading: float = key("Where it faces when put down, in the shared frame, rad.", 0.0)
+    start: Point = key("Where it is put down: one or two coordinates, m.", unit="m")
+    slot: Point = key("Its place in the formation, m. Default: the origin.", (), unit="m")
+    heading: float = key("Where it faces when put down, in the shared frame, rad.", 0.0, unit="rad")
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,20 @@ class Protocol:
     """The protocol's parameters. The designer chooses those that are left out."""
 
     certificate: Literal["edgewise", "seminorm"] = key("The proof; `seminorm` is the paper's.", "edgewise")
-    initial_bound: float | None = key("E0: bound on each axis of a start position's error, m.", None, above=0)
+    initial_bound: float | None = key(
+        "E0: bound on each axis of a start position's error, m.", None, above=0, unit="m"
+    )
     levels: int | None = key("R: the quantizer's levels, odd.", None, at_least=3, at_most=1_000_001)
-    gain: float | None = key("k in u = -k q, 1/s.", None, above=0)
-    range_floor: float | None = key("F: what the range shrinks to, m.", None, at_least=0)
-    decay: float | None = key("ω: how fast the range shrinks, 1/s.", None, above=0)
-    threshold: PerRobot | None = key("δ: one number, or one for each robot.", None, above=0)
-    max_interval: PerRobot | None = key("τmax, s: one number, or one for each robot.", None, above=0)
-    dead_band: float | None = key("A robot rests while its measured sum is within this, m.", None, at_least=0)
+    gain: float | None = key("k in u = -k q, 1/s.", None, above=0, unit="Hz")
+    range_floor: float | None = key("F: what the range shrinks to, m.", None, at_least=0, unit="m")
+    decay: float | None = key("ω: how fast the range shrinks, 1/s.", None, above=0, unit="Hz")
+    threshold: PerRobot | None = key("δ: one number, or one for each robot.", None, above=0, unit="%")
+    max_interval: PerRobot | None = key(
+        "τmax, s: one number, or one for each robot.", None, above=0, unit="s"
+    )
+    dead_band: float | None = key(
+        "A robot rests while its measured sum is within this, m.", None, at_least=0, unit="m"
+    )
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,11 @@ class Safety:
     """The rules that stop a robot."""
 
     guard: bool = key("Slow down or deflect before robots and obstacles.", True)
-    clearance: float = key("The gap that the guard keeps, m.", 0.04, at_least=0, at_most=2)
-    heartbeat: float | None = key("Hold after this long without `/fleet/heartbeat`, s.", None, at_least=0.3)
-    fence: float | None = key("Stop the fleet once a robot has driven this far, m.", None, above=0)
+    clearance: float = key("The gap that the guard keeps, m.", 0.04, at_least=0, at_most=2, unit="m")
+    heartbeat: float | None = key(
+        "Hold after this long without `/fleet/heartbeat`, s.", None, at_least=0.3, unit="s"
+    )
+    fence: float | None = key("Stop the fleet once a robot has driven this far, m.", None, above=0, unit="m")
 
 
 @dataclass(frozen=True)
@@ -60,18 +68,18 @@ class Scenery:
     """What simulated worlds hold besides robots. The robots are never told of it."""
 
     margin: float = key(
-        "Four walls stand this far beyond every start position, slot and route, m.", 1.5, above=0
+        "Four walls stand this far beyond every start position, slot and route, m.", 1.5, above=0, unit="m"
     )
-    walls: tuple[tuple[float, float, float, float], ...] = key("More walls: x1, y1, x2, y2, m.", ())
-    posts: tuple[tuple[float, float, float], ...] = key("Round obstacles: x, y, radius, m.", ())
+    walls: tuple[tuple[float, float, float, float], ...] = key("More walls: x1, y1, x2, y2, m.", (), unit="m")
+    posts: tuple[tuple[float, float, float], ...] = key("Round obstacles: x, y, radius, m.", (), unit="m")
 
 
 @dataclass(frozen=True)
 class Step:
     """One timed step of a route. With neither `move` nor `shape` the fleet holds."""
 
-    duration: float = key("How long the step takes, s.", above=0)
-    move: Point | None = key("Travel by this much, at a steady speed, m.", None)
+    duration: float = key("How long the step takes, s.", above=0, unit="s")
+    move: Point | None = key("Travel by this much, at a steady speed, m.", None, unit="m")
     shape: str | None = key("Take this formation.", None)
 
 
@@ -83,15 +91,20 @@ class Mission:
     edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.")
     version: int = key("The format of this file.", FORMAT_VERSION)
     platform: Platform = key("A preset's name, or a mapping of `preset` and overrides.", Platform())
-    duration: float = key("Seconds that `simulate` and `run` may take.", 120.0, above=0)
-    tolerance: float = key("Largest distance of a robot from its slot, m. Default: by preset.", 0.03, above=0)
+    duration: float = key("Seconds that `simulate` and `run` may take.", 120.0, above=0, unit="s")
+    tolerance: float = key(
+        "Largest distance of a robot from its slot, m. Default: by preset.", 0.03, above=0, unit="m"
+    )
     protocol: Protocol = key("The protocol's parameters.", Protocol())
     safety: Safety = key("The rules that stop a robot.", Safety())
     world: Scenery = key("Walls and obstacles of simulated worlds.", Scenery())
-    formations: Mapping[str, Mapping[str, Point]] = key("More formations: a slot for each robot.", {})
+    formations: Mapping[str, Mapping[str, Point]] = key(
+        "More formations: a slot for each robot.", {}, unit="m"
+    )
     route: tuple[Step, ...] = key("Timed steps, from the first epoch on.", ())
     text: str = field(default="", compare=False, repr=False)  # the file as it was read, for bags
     source: str = field(default="mission", compare=False, repr=False)  # its name, for messages
+    warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)  # of values hardly meant so
 
     @cached_property
     def names(self) -> tuple[str, ...]:

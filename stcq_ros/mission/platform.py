@@ -8,14 +8,22 @@ from .fields import key
 
 TURN = 2.0 * math.pi
 
+_ROUNDING = 1e-3  # of angles, which a file gives to a few digits
+
 
 @dataclass(frozen=True)
 class Body:
     """A robot's outline. Its position, in starts, slots and errors, is the centre of this disc."""
 
-    radius: float = key("Radius of the disc that nothing may touch, m.", 0.08, at_least=0, at_most=5)
-    visible_radius: float = key("Radius of what a neighbour's sensor sees, m.", 0.08, at_least=0, at_most=5)
-    centre: float = key("How far the centre is ahead of the base frame, m.", 0.0, at_least=-1, at_most=1)
+    radius: float = key(
+        "Radius of the disc that nothing may touch, m.", 0.08, at_least=0, at_most=5, unit="m"
+    )
+    visible_radius: float = key(
+        "Radius of what a neighbour's sensor sees, m.", 0.08, at_least=0, at_most=5, unit="m"
+    )
+    centre: float = key(
+        "How far the centre is ahead of the base frame, m.", 0.0, at_least=-1, at_most=1, unit="m"
+    )
 
 
 @dataclass(frozen=True)
@@ -28,36 +36,44 @@ class Sensor:
     topic: str = key("Topic. `{}` stands for a unit's number from 0, or for a neighbour's name.", "scan")
     count: int = key("Number of units.", 1, at_least=1, at_most=64)
     mount: tuple[float, float, float] = key(
-        "Pose in the base frame: x and y in m, yaw in rad.", (0.0, 0.0, 0.0), at_least=-7, at_most=7
+        "Pose in the base frame: x and y in m, yaw in rad.",
+        (0.0, 0.0, 0.0),
+        at_least=-7,
+        at_most=7,
+        unit=("m", "m", "rad"),
     )
     upside_down: bool = key("Whether the scan is mirrored about the sensor's x axis.", False)
-    ring_radius: float = key("Distance of each unit from the mount, m.", 0.0, at_least=0, at_most=5)
-    field_of_view: float = key("Angle that one unit covers, rad.", TURN, above=0, at_most=6.2832)
+    ring_radius: float = key("Distance of each unit from the mount, m.", 0.0, at_least=0, at_most=5, unit="m")
+    field_of_view: float = key("Angle that one unit covers, rad.", TURN, above=0, at_most=6.2832, unit="rad")
     rays: int = key("Rays of one scan, or columns of one cloud.", 360, at_least=1, at_most=10_000)
-    rate: float = key("Scans a second.", 10.0, at_least=2, at_most=200)
-    min_range: float = key("Nearest distance that it measures, m.", 0.05, at_least=0)
-    max_range: float = key("Farthest distance that it measures, m.", 4.0, above=0)
-    noise: float = key("Standard deviation of one range, m.", 0.003, at_least=0, at_most=1)
-    noise_ratio: float = key("The same as a share of the range, if larger.", 0.0, at_least=0, at_most=0.5)
-    noise_ratio_from: float = key("Range from which `noise_ratio` applies, m.", 0.0, at_least=0)
-    dropouts: float = key("Share of rays that return nothing.", 0.0, at_least=0, at_most=0.5)
-    outliers: float = key("Share of rays that return a random range.", 0.0, at_least=0, at_most=0.5)
+    rate: float = key("Scans a second.", 10.0, at_least=2, at_most=200, unit="Hz")
+    min_range: float = key("Nearest distance that it measures, m.", 0.05, at_least=0, unit="m")
+    max_range: float = key("Farthest distance that it measures, m.", 4.0, above=0, unit="m")
+    noise: float = key("Standard deviation of one range, m.", 0.003, at_least=0, at_most=1, unit="m")
+    noise_ratio: float = key(
+        "The same as a share of the range, if larger.", 0.0, at_least=0, at_most=0.5, unit="%"
+    )
+    noise_ratio_from: float = key("Range from which `noise_ratio` applies, m.", 0.0, at_least=0, unit="m")
+    dropouts: float = key("Share of rays that return nothing.", 0.0, at_least=0, at_most=0.5, unit="%")
+    outliers: float = key("Share of rays that return a random range.", 0.0, at_least=0, at_most=0.5, unit="%")
     sweep: Literal["instant", "before_stamp", "after_stamp"] = key(
         "When the rays of a scan are taken, relative to its stamp.", "instant"
     )
     spin: Literal["clockwise", "counterclockwise"] = key(
         "Which way a sweep turns, seen from the sensor's top.", "clockwise"
     )
-    first_angle: float = key("Angle at which the sweeps of a full scan meet, rad.", -math.pi)
+    first_angle: float = key("Angle at which the sweeps of a full scan meet, rad.", -math.pi, unit="rad")
     height_band: tuple[float, float] = key(
-        "Points of a cloud that count, by height above it, m.", (-0.03, 0.25)
+        "Points of a cloud that count, by height above it, m.", (-0.03, 0.25), unit="m"
     )
     cloud_axes: Literal["body", "optical"] = key("Depth along x (`body`) or z (`optical`).", "optical")
     standby: Literal["none", "motor", "lifecycle", "unsubscribe"] = key(
         "How it is switched off between samples.", "none"
     )
     driver: str = key("Node of a `lifecycle` driver; `{}` stands for a unit's number.", "tof_imager")
-    warm_up: float = key("Time from switching on to the first scan, s.", 0.0, at_least=0, at_most=30)
+    warm_up: float = key(
+        "Time from switching on to the first scan, s.", 0.0, at_least=0, at_most=30, unit="s"
+    )
     no_return: Literal["inf", "zero", "nan", "beyond"] = key("What a simulated empty ray reads.", "inf")
     clockwise: bool = key("Whether a simulated scan lists its rays clockwise.", False)
     reliable: bool = key("Whether the simulated driver publishes reliably.", False)
@@ -72,6 +88,12 @@ class Sensor:
     def resolution(self) -> float:
         """The angle between two rays."""
         return TURN / self.count if self.kind == "ranges" else self.field_of_view / self.rays
+
+    @property
+    def all_round(self) -> bool:
+        """Whether the units leave a gap of one ray at most. A ring has cones, and may lack a hundredth."""
+        gap = TURN / 100.0 if self.kind == "ranges" else self.resolution
+        return self.count * self.field_of_view >= TURN - gap - _ROUNDING
 
     @property
     def handedness(self) -> float:
@@ -91,21 +113,33 @@ class Base:
     """The drive and its odometry."""
 
     kind: Literal["holonomic", "differential"] = key("Whether it can move sideways.", "holonomic")
-    max_speed: float = key("Speed limit, m/s.", 0.5, above=0)
-    max_turn: float = key("Turn limit, rad/s.", 2.0, above=0)
-    max_acceleration: float = key("Acceleration limit, m/s².", 2.5, above=0)
-    max_turn_acceleration: float = key("Limit on the change of the turn rate, rad/s².", 6.0, above=0)
-    lag: float = key("Time constant with which it follows a command, s.", 0.03, at_least=0, at_most=1)
-    command_step: float = key("Commands are truncated to multiples of this.", 0.0, at_least=0, at_most=0.1)
-    timeout: float | None = key("It halts after this long without a command, s.", None, at_least=0.25)
+    max_speed: float = key("Speed limit, m/s.", 0.5, above=0, unit="m/s")
+    max_turn: float = key("Turn limit, rad/s.", 2.0, above=0, unit="rad/s")
+    max_acceleration: float = key("Acceleration limit, m/s².", 2.5, above=0, unit="m/s²")
+    max_turn_acceleration: float = key(
+        "Limit on the change of the turn rate, rad/s².", 6.0, above=0, unit="rad/s²"
+    )
+    lag: float = key(
+        "Time constant with which it follows a command, s.", 0.03, at_least=0, at_most=1, unit="s"
+    )
+    command_step: float = key(
+        "Commands are truncated to multiples of this.", 0.0, at_least=0, at_most=0.1, unit="m/s"
+    )
+    timeout: float | None = key(
+        "It halts after this long without a command, s.", None, at_least=0.25, unit="s"
+    )
     twist: Literal["auto", "stamped", "plain"] = key(
         "TwistStamped, Twist, or whichever the base subscribes to.", "auto"
     )
     command_topic: str = key("Topic of the velocity command.", "cmd_vel")
     odometry_topic: str = key("Topic of the odometry.", "odom")
-    odometry_rate: float = key("Odometry messages a second.", 20.0, at_least=5, at_most=200)
-    odometry_drift: float = key("Odometry error as a share of the motion.", 0.005, at_least=0, at_most=0.2)
-    tracking_error: float = key("How far the body strays from its reference point, m.", 0.03, at_least=0)
+    odometry_rate: float = key("Odometry messages a second.", 20.0, at_least=5, at_most=200, unit="Hz")
+    odometry_drift: float = key(
+        "Odometry error as a share of the motion.", 0.005, at_least=0, at_most=0.2, unit="%"
+    )
+    tracking_error: float = key(
+        "How far the body strays from its reference point, m.", 0.03, at_least=0, unit="m"
+    )
 
     @property
     def resting_error(self) -> float:
@@ -121,9 +155,15 @@ class Platform:
     body: Body = key("The outline.", Body())
     sensor: Sensor = key("The range sensor.", Sensor())
     base: Base = key("The drive.", Base())
-    start_error: float = key("How far from its `start` a robot may be put down, m.", 0.15, at_least=0)
-    heading_error: float = key("How far off its `heading` it may be, rad.", 0.01, at_least=0, at_most=0.2)
-    delay: float = key("Longest time that an index takes to arrive, s.", 0.05, at_least=0, at_most=1)
+    start_error: float = key(
+        "How far from its `start` a robot may be put down, m.", 0.15, at_least=0, unit="m"
+    )
+    heading_error: float = key(
+        "How far off its `heading` it may be, rad.", 0.01, at_least=0, at_most=0.2, unit="rad"
+    )
+    delay: float = key(
+        "Longest time that an index takes to arrive, s.", 0.05, at_least=0, at_most=1, unit="s"
+    )
 
     @property
     def is_ideal(self) -> bool:

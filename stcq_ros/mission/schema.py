@@ -8,15 +8,19 @@ from typing import Any, Literal, get_args, get_origin
 
 from .checks import FORMATION_NAME, MAX_LISTED_ROBOTS, RESERVED_NAMES, ROBOT_NAME
 from .convert import may_be_empty
-from .fields import bounds, is_required, keys
+from .fields import bounds, is_required, keys, of_item
 from .model import FORMAT_VERSION, HOME, Mission, Point
 from .presets import PRESETS
+from .units import QUANTITIES
 
 Schema = dict[str, Any]
 
 
 def mission_schema() -> Schema:
-    """Every rule about a single value. Those that span several keys are the loader's alone."""
+    """Every rule about a single value. Those that span several keys are the loader's alone.
+
+    So are the limits of a number in quotes or with a unit, which is a text to the schema.
+    """
     schema = _section(Mission)
     top = schema["properties"]
     robot_names = {"pattern": f"^{ROBOT_NAME}$", "not": {"enum": sorted(RESERVED_NAMES)}}
@@ -59,7 +63,8 @@ def _value(kind: Any, limits: Mapping[str, Any]) -> Schema:
     if kind is float or kind is int:
         above, least, most = bounds(limits)
         lower = {"minimum": least} if above is None else {"exclusiveMinimum": above}
-        return {"type": "integer" if kind is int else "number", **lower, "maximum": most}
+        types = ["integer" if kind is int else "number", "string"]
+        return {"type": types, **lower, "maximum": most, "pattern": QUANTITIES[limits["unit"]].pattern}
     if kind is str or kind is bool:
         return {"type": "string" if kind is str else "boolean"}
     if origin is Literal:
@@ -69,13 +74,16 @@ def _value(kind: Any, limits: Mapping[str, Any]) -> Schema:
     if origin is tuple:
         length = {} if parts[-1] is ... else {"minItems": len(parts), "maxItems": len(parts)}
         length = {"minItems": 1, "maxItems": 2} if kind == Point else length
+        if isinstance(limits["unit"], tuple):
+            items = [_value(part, of_item(limits, at)) for at, part in enumerate(parts)]
+            return {"type": "array", "items": items, **length}
         return {"type": "array", "items": _value(parts[0], limits), **length}
     if origin is UnionType:
         # A keyword binds only values of its own type, so the choices can share one schema, for which
         # editors give better messages than for `anyOf`.
         choices = [_value(part, limits) for part in parts if part is not NoneType]
         merged = {word: rule for choice in choices for word, rule in choice.items()}
-        return {**merged, "type": [choice["type"] for choice in choices]}
+        return {**merged, "type": [name for choice in choices for name in _types(choice)]}
     return _section(kind)
 
 

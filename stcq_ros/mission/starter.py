@@ -122,7 +122,7 @@ def _text(title: str, platform: Platform, layout: Layout, headings: Sequence[flo
     )
     edges = "\n".join(f"  - [r{one + 1}, r{other + 1}]" for one, other in layout.edges)
     return f"""\
-# {title} Units are metres, seconds and radians.
+# {title} Bare numbers are metres, seconds and radians; `60 cm` and `90 deg` work too.
 # After a change, check this file with `stcq design` and try it with `stcq simulate`.
 version: {FORMAT_VERSION}
 

@@ -12,8 +12,6 @@ from .platform import TURN, Platform
 RAYS_NEEDED = {"scan": 2, "cloud": 1, "ranges": 0.25}
 """How many rays wide a neighbour must be, by the sensor's kind. A ring's cone answers to whatever touches it."""
 
-_ROUNDING = 1e-3  # of angles, which a file gives to a few digits
-
 
 class Flaw(IntEnum):
     """Why a neighbour is not seen. The first that applies is given."""
@@ -35,7 +33,6 @@ class View:
         self._body = body = platform.body
         self._turns = platform.base.kind == "differential"
         self._mount = complex(*sensor.mount[:2]) - body.centre
-        self._all_round = sensor.count * sensor.field_of_view >= TURN - _ROUNDING
         self.nearest, self.farthest, self.resolved = sensor.min_range, sensor.max_range, math.inf
         if sensor.kind != "poses":
             self.nearest += sensor.ring_radius + body.visible_radius
@@ -79,8 +76,8 @@ class View:
 
     def _in_field(self, bearings: Array) -> Array:
         sensor = self._sensor
-        if self._all_round or self._turns:
-            return np.full(len(bearings), self._all_round)
+        if sensor.all_round or self._turns:
+            return np.full(len(bearings), sensor.all_round)
         pitch = TURN / sensor.count
         off_axis: Array = np.abs((bearings - sensor.mount[2] + pitch / 2.0) % pitch - pitch / 2.0)
         return off_axis <= sensor.field_of_view / 2.0
@@ -119,7 +116,7 @@ class View:
         away = f"it is {abs(line):.2f} m away"
         closer = f"Bring them within {math.floor(100.0 * self.reach) / 100.0:g} m"
         bearing = math.degrees(math.remainder(np.angle(line) - headings[observer], TURN))
-        field = f"the sensor's field of view ({sensor.count} × {math.degrees(sensor.field_of_view):.0f}°)"
+        field = f"the sensor's field of view ({sensor.count} × {math.degrees(sensor.field_of_view):.4g}°)"
         ray = f"the sensor's resolution of {math.degrees(sensor.resolution):.3g}°"
         rays = RAYS_NEEDED.get(sensor.kind)
         reasons = {

@@ -46,7 +46,7 @@ def test_the_schema_refuses_the_values_that_the_loader_refuses(validator, text, 
 )
 def test_the_schema_and_the_loader_agree_on_any_value_of_a_key(validator, path):
     # Where a name belongs, the loader takes a bare `true` or `1` for that word.
-    scalars = () if declared_keys()[path].type is str else (True, -1, 0, 0.3, 1, 3, 2e9)
+    scalars = () if declared_keys()[path].type is str else (True, -1, 0, 0.3, 1, 3, 2e9, "1 kg")
     for value in (*scalars, None, "word", [], [1, 2, 3], {}, {"x": 1}):
         for name in reversed(path[1:]):
             value = {name: value}

@@ -41,6 +41,8 @@ class AgentNode(LeanNode):
         if not path:
             raise InputError("no mission: pass `--ros-args -p mission:=FILE`")
         self._mission = mission = load_mission(Path(path))
+        for warning in mission.warnings:
+            self.get_logger().warning(warning)
         self._name = name = name or self.get_namespace().strip("/")
         if name not in mission.robots:
             raise InputError(

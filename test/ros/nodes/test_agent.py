@@ -25,6 +25,12 @@ def test_robots_come_up_in_any_order_and_say_whom_they_wait_for(tmp_path):
         assert "waiting for b" in fleet.log("c_agent")
 
 
+def test_an_agent_logs_the_warnings_of_its_mission(tmp_path):
+    with LiveFleet(write_mission(tmp_path, platform={"base": {"max_turn": 90}})) as fleet:
+        fleet.start("a")
+        fleet.until(lambda: "platform.base.max_turn: 90 looks like degrees" in fleet.log("a_agent"))
+
+
 def test_an_arriving_index_moves_the_timer(tmp_path):
     from rclpy.parameter import Parameter
 
