@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..files import write_new
-from ..mission.layout import SHAPES
 from ..mission.load import parse_mission
 from ..mission.platform import Platform
 from ..mission.presets import PRESETS
+from ..mission.shapes import SHAPES
 from ..mission.starter import starter_mission
 from .output import emit
 

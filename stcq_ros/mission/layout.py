@@ -1,7 +1,7 @@
-"""Laying out a fleet: the slots of a shape, who takes which, and a graph that the sensor can see."""
+"""Laying out a fleet: who takes which slot of a shape, and a graph that the sensor can see."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..errors import InputError
 from .geometry import Array, closest_pass
-from .platform import TURN, Platform
+from .platform import Platform
 from .sight import both_ways, way
 from .view import View
 
@@ -24,20 +24,6 @@ _CANDIDATES = 8  # nearest slots with which a robot may be joined
 _ADJACENT = 1.05  # spacings
 _REPAIRS = 5
 _GOLDEN_ANGLE = math.pi * (3.0 - math.sqrt(5.0))
-
-
-def _rows(count: int, columns: int) -> Array:
-    row, column = np.divmod(np.arange(count), columns)
-    return np.asarray(column - 1j * row)
-
-
-SHAPES: dict[str, Callable[[int], Array]] = {
-    "circle": lambda count: np.exp(1j * TURN * np.arange(count) / count) / (2.0 * math.sin(math.pi / count)),
-    "line": lambda count: _rows(count, count),
-    "grid": lambda count: _rows(count, math.ceil(math.sqrt(count))),
-    "two_rows": lambda count: _rows(count, math.ceil(count / 2)),
-}
-"""The slots of each shape for a number of robots, with adjacent ones 1 apart."""
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,12 @@ from .convert import suggest
 from .designer import design_mission
 from .document import shown
 from .geometry import Array
-from .layout import DIGITS, SHAPES, Arranger, Layout
+from .layout import DIGITS, Arranger, Layout
 from .load import parse_mission
 from .model import FORMAT_VERSION, Mission, Safety
 from .platform import Platform
 from .presets import PRESETS, TOLERANCES
+from .shapes import SHAPES
 from .sight import room_needed
 from .view import View
 

@@ -8,9 +8,9 @@ import pytest
 
 from stcq_ros.errors import InputError
 from stcq_ros.mission.designer import design_mission
-from stcq_ros.mission.layout import SHAPES
 from stcq_ros.mission.load import parse_mission
 from stcq_ros.mission.presets import PRESETS
+from stcq_ros.mission.shapes import SHAPES
 from stcq_ros.mission.sight import check_change, check_sight
 from stcq_ros.mission.starter import starter_mission
 
@@ -66,7 +66,7 @@ def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, d
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("untuned")
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape != "wedge"])  # refused from a row
 @pytest.mark.parametrize(
     "starts",
     [
