@@ -66,7 +66,7 @@ def station():
     from stcq_ros.ros.operator.fleet_status import FleetStatus
 
     node = Node("station")
-    FleetStatus(node)
+    FleetStatus(node, "")
     return node
 
 

@@ -3,9 +3,9 @@
 from launch.actions import LogInfo
 
 from stcq_ros.analysis.bag import Bag
+from stcq_ros.mission.namespace import REPLAY
 from stcq_ros.ros.bringup import launch_support
 from stcq_ros.ros.bringup.processes import player
-from stcq_ros.ros.view import REPLAY
 from stcq_ros.ros.view.recorded import recorded_mission
 
 _FOREIGN = f"The bag holds no mission, so no fleet is drawn. Its topics are played under {REPLAY}."

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from math import isfinite
 
@@ -10,7 +10,8 @@ from ..robot.formats import topics
 from ..robot.formats.radio import IndexMessage
 from .agent_log import AgentLog
 from .bag import Bag, Record, decode
-from .trace_chunks import MALFORMED, Chunk, Info, Sequencer, read_chunk, read_index, read_info, robots_with
+from .fleets import robots_with
+from .trace_chunks import MALFORMED, Chunk, Info, Sequencer, read_chunk, read_index, read_info
 
 _WORLD_STATUS = "stcq: world"
 
@@ -28,8 +29,8 @@ class BagContents:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_contents(bag: Bag) -> BagContents:
-    """Read a bag through. A message that makes no sense is left out, with a warning."""
+def read_contents(bag: Bag, namespace: str) -> BagContents:
+    """Read one fleet's part of a bag. A message that makes no sense is left out, with a warning."""
     found = BagContents(indices=defaultdict(dict), truth=defaultdict(lambda: array("d")))
     sequencer, unreadable = Sequencer(), Counter[str]()
 
@@ -40,7 +41,7 @@ def read_contents(bag: Bag) -> BagContents:
                 log.take(chunk)
                 found.logs[chunk.robot, chunk.boot] = log
             except MALFORMED:
-                unreadable[topics.of(chunk.robot, topics.TRACE)] += 1
+                unreadable[topics.of(namespace, chunk.robot, topics.TRACE)] += 1
 
     def take_index(robot: str, record: Record) -> None:
         message = read_index(decode(record).data.tolist())
@@ -57,18 +58,18 @@ def read_contents(bag: Bag) -> BagContents:
             if status.name == _WORLD_STATUS:
                 found.contacts = int({value.key: value.value for value in status.values}["contacts"])
 
-    takers = {
-        topics.INFO: lambda robot, record: found.infos.append(read_info(robot, record)),
+    takers: dict[str, Callable[[str, Record], None]] = {
+        topics.INFO: lambda robot, record: found.infos.append(read_info(namespace, robot, record)),
         topics.TRACE: lambda robot, record: take_chunks(sequencer.push(read_chunk(robot, record))),
         topics.INDEX: take_index,
         topics.GROUND_TRUTH: take_truth,
-        topics.DIAGNOSTICS: take_diagnostics,
     }
     wanted = {
         topic: (robot, take)
         for kind, take in takers.items()
-        for topic, robot in robots_with(bag.topics, kind).items()
+        for topic, robot in robots_with(bag.topics, namespace, kind).items()
     }
+    wanted[topics.of_fleet(namespace, topics.DIAGNOSTICS)] = ("", take_diagnostics)
     for record in bag.messages(wanted):
         robot, take = wanted[record.topic]
         try:

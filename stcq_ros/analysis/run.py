@@ -16,6 +16,7 @@ from ..sim.outcome import Outcome, SampleEvent, settling_time
 from .agent_log import AgentLog
 from .bag import Bag
 from .bag_contents import BagContents, read_contents
+from .fleets import choose_fleet
 from .timeline import Timeline
 from .trace_chunks import Info, mission_of
 from .trajectories import Trajectories, trajectories_of
@@ -93,22 +94,29 @@ class Analysis:
     run: Run | None
 
 
-def analyze(paths: Sequence[Path], progress: Callable[[float], None] | None = None) -> Analysis:
-    """Read the bags of one run."""
+def analyze(
+    paths: Sequence[Path], progress: Callable[[float], None] | None = None, namespace: str | None = None
+) -> Analysis:
+    """Read the bags of one run. If they hold several fleets, `namespace` says which."""
     bag = Bag(paths, progress)
-    found = read_contents(bag)
+    namespace = choose_fleet(bag.topics, namespace)
+    found = read_contents(bag, namespace)
     warnings, missing, run = found.warnings, [], None
     if not found.infos:
-        missing.append(f"/ROBOT/{topics.INFO}, which holds the mission and the design")
+        missing.append(
+            f"{topics.of(namespace, 'ROBOT', topics.INFO)}, which holds the mission and the design"
+        )
     if found.infos and (run := _run(found, warnings)):
         samples = dict.fromkeys(run.mission.names, 0)
         for sample in run.samples:
             samples[sample.robot] += 1
     else:
         if found.infos or not found.logs:
-            missing.append(f"/ROBOT/{topics.TRACE}, which holds what each robot took in and decided")
+            missing.append(
+                f"{topics.of(namespace, 'ROBOT', topics.TRACE)}, which holds what each robot took in and decided"
+            )
         if not found.indices:
-            missing.append(f"/ROBOT/{topics.INDEX}, which holds the samples")
+            missing.append(f"{topics.of(namespace, 'ROBOT', topics.INDEX)}, which holds the samples")
         samples = {robot: len(indices) for robot, indices in found.indices.items()}
     held = {topic: (bag.topics[topic], bag.counts[topic]) for topic in sorted(bag.topics)}
     return Analysis(name_of(paths[0]), held, bag.messages_read, samples, warnings, missing, run)

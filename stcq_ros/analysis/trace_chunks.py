@@ -1,8 +1,8 @@
 """Reads `stcq/info` and `stcq/trace` from a bag, and puts the trace's chunks in order."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import InputError
@@ -23,6 +23,7 @@ _PATIENCE = 60  # chunks that wait for an earlier one before it counts as lost: 
 class Info:
     """What an agent says of itself when it comes up."""
 
+    namespace: str  # the fleet's, as the bag has it
     robot: str
     boot: int
     release: str
@@ -45,16 +46,11 @@ class Chunk:
     recap: list[list[Any]]  # earlier actions that still hold, as `[time, action]`
 
 
-def robots_with(names: Iterable[str], topic: str) -> dict[str, str]:
-    """Of these topics, those that are some robot's `topic`, with that robot."""
-    owners = {name: name.split("/")[1] for name in names if name.startswith("/")}
-    return {name: robot for name, robot in owners.items() if name == topics.of(robot, topic)}
-
-
-def read_info(robot: str, record: Record) -> Info:
+def read_info(namespace: str, robot: str, record: Record) -> Info:
     """One message of `stcq/info`."""
     content = _content(record)
     return Info(
+        namespace,
         robot,
         int(content["boot"]),
         str(content["release"]),
@@ -88,8 +84,9 @@ def read_chunk(robot: str, record: Record) -> Chunk:
 
 
 def mission_of(info: Info) -> Mission:
-    """The mission that an agent ran."""
-    return parse_mission(info.mission_text, f"the mission on {topics.of(info.robot, topics.INFO)}")
+    """The mission that an agent ran, in the namespace in which it was recorded."""
+    source = f"the mission on {topics.of(info.namespace, info.robot, topics.INFO)}"
+    return replace(parse_mission(info.mission_text, source), namespace=info.namespace)
 
 
 def _content(record: Record) -> Any:

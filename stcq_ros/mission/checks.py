@@ -8,6 +8,7 @@ from itertools import product
 from .convert import BOOLEANS, listed, suggest
 from .document import Document, Place, shown
 from .model import HOME, Mission, Point, in_plane
+from .namespace import REPLAY
 from .problems import graph_of
 
 MAX_LISTED_ROBOTS = 10_000
@@ -44,9 +45,24 @@ def _names(mission: Mission) -> _Faults:
     seen: dict[str, str] = {}
     for name in mission.robots:
         place, folded = ("robots", name), name.lower()
+        if "/" in name:
+            prefix, _, last = name.strip("/").rpartition("/")
+            cure = (
+                f"Call it `{shown(last or 'r1')}`"
+                + f", and give the mission `namespace: /{shown(prefix)}`" * bool(prefix)
+            )
+            yield (
+                place,
+                f"a robot's name is only the last part of its ROS namespace. {cure}.",
+            )
+        if f"{mission.namespace}/{name}/".startswith(f"{REPLAY}/"):
+            yield (
+                ("namespace",),
+                f"{name} would hear the bags that are played under {REPLAY}. Choose another.",
+            )
         if not re.fullmatch(ROBOT_NAME, name):
             rule = "Use a letter and then up to 63 letters, digits or single underscores, such as `r1`."
-            yield place, f"this name cannot be a robot's ROS namespace. {rule}"
+            yield place, f"this cannot be a robot's name, which is also a ROS namespace. {rule}"
         if folded in RESERVED_NAMES:
             yield place, f"this name is reserved: {RESERVED_NAMES[folded]}. Rename the robot."
         if seen.setdefault(folded, name) != name:

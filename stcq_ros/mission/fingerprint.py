@@ -9,7 +9,7 @@ from typing import Any
 from ..design.result import Design
 from .model import Mission
 
-_UNSEEN = ("duration", "world", "text", "source", "warnings")  # no robot acts on these
+_UNSEEN = ("namespace", "duration", "world", "text", "source", "warnings")  # no robot acts on these
 
 
 def fingerprint(mission: Mission, design: Design) -> int:

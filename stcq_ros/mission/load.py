@@ -5,10 +5,12 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from ..errors import InputError
 from .checks import check_mission
 from .convert import Converter
 from .document import Document, Node, Place, parse_document, read_text
 from .model import FORMAT_VERSION, Mission
+from .namespace import as_prefix
 from .presets import TOLERANCES
 from .suspicions import suspicions
 
@@ -34,8 +36,13 @@ def parse_mission(text: str, source: str = "mission") -> Mission:
             cause = f"the file has format {version}, but this release reads up to {FORMAT_VERSION}"
             raise document.error(("version",), f"{cause}. Update stcq_ros.")
     given: Mission = converter.section(Mission, document.root, ())
+    try:
+        namespace = as_prefix(given.namespace)
+    except InputError as error:
+        raise document.error(("namespace",), str(error)) from None
     mission = replace(
         given,
+        namespace=namespace,
         robots={
             name: robot if robot.slot else replace(robot, slot=(0.0,) * len(robot.start))
             for name, robot in given.robots.items()

@@ -90,6 +90,7 @@ class Mission:
     robots: Mapping[str, RobotEntry] = key("The robots, by name. A name is also a ROS namespace.")
     edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.")
     version: int = key("The format of this file.", FORMAT_VERSION)
+    namespace: str = key("A prefix such as `/lab` for the robots' and the fleet's topics.", "")
     platform: Platform = key("A preset's name, or a mapping of `preset` and overrides.", Platform())
     duration: float = key("Seconds that `simulate` and `run` may take.", 120.0, above=0, unit="s")
     tolerance: float = key(

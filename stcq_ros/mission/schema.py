@@ -10,6 +10,7 @@ from .checks import FORMATION_NAME, MAX_LISTED_ROBOTS, RESERVED_NAMES, ROBOT_NAM
 from .convert import may_be_empty
 from .fields import bounds, is_required, keys, of_item
 from .model import FORMAT_VERSION, HOME, Mission, Point
+from .namespace import LONGEST_NAMESPACE, NAMESPACE
 from .presets import PRESETS
 from .units import QUANTITIES
 
@@ -28,6 +29,7 @@ def mission_schema() -> Schema:
     top["edges"].update(minItems=1, uniqueItems=True)
     top["edges"]["items"].update(uniqueItems=True)
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)
+    top["namespace"].update(pattern=f"^{NAMESPACE}$", maxLength=LONGEST_NAMESPACE)
     top["formations"].update(propertyNames={"pattern": f"^{FORMATION_NAME}$", "not": {"const": HOME}})
     top["protocol"]["properties"]["levels"]["not"] = {"type": "integer", "multipleOf": 2}
     top["platform"]["properties"]["preset"].update(enum=list(PRESETS))

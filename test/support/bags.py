@@ -128,7 +128,7 @@ class RecordedFleet(Fleet):
 
     def _write(self, name, topic, kind, data):
         if self.time >= self._begin:
-            writer, topic = self._writers[name], topics.of(name, topic)
+            writer, topic = self._writers[name], topics.of(self.mission.namespace, name, topic)
             if topic not in self._topics:
                 self._topics.add(topic)
                 writer.add_topic(topic, kind)
@@ -177,7 +177,7 @@ def edited_json(edit):
 
 def rows_of(bag, robot):
     """A robot's whole trace."""
-    chunks = Bag([bag]).messages([topics.of(robot, topics.TRACE)])
+    chunks = Bag([bag]).messages([topics.of("", robot, topics.TRACE)])
     return [row for record in chunks for row in json.loads(decode(record).data)["rows"]]
 
 

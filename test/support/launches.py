@@ -117,7 +117,7 @@ class Judge:
                 (String, topics.TRACE, latched(200)),
                 (PoseStamped, topics.GROUND_TRUTH, reliable(50)),
             ):
-                topic = topics.of(name, leaf)
+                topic = topics.of(self._mission.namespace, name, leaf)
                 node.create_subscription(kind, topic, self.watch.listeners[topic], quality, raw=True)
         return node
 

@@ -127,7 +127,7 @@ class ProtocolRerun:
             elif data != copy:
                 in_bag = [*item[: 1 + is_heard], data if is_index else b64encode(data).decode()]
                 cause = (
-                    f"{topics.of(sender, _TOPICS[item[0]])} differs from what the agent "
+                    f"{topics.of(self.mission.namespace, sender, _TOPICS[item[0]])} differs from what the agent "
                     f"{'took in' if is_heard else 'sent'}: the bag has {describe(in_bag)}"
                 )
                 self._findings.differ(self._name, place, cause, (describe(item),))

@@ -16,7 +16,8 @@ from ...robot.perception.sensors import sensor_topics
 from ...robot.robot import Robot
 from ...source_digest import source_digest
 from ..bag import Bag, decode
-from ..trace_chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info, robots_with
+from ..fleets import choose_fleet, robots_with
+from ..trace_chunks import MALFORMED, Chunk, Info, Sequencer, mission_of, read_chunk, read_info
 from .findings import Findings
 from .inputs import RadioLog, Stream
 from .protocol_check import check_epochs
@@ -30,14 +31,17 @@ _FIRST_PASS = 0.03  # its share of the work
 
 
 def replay(
-    paths: Sequence[Path], changed: Mission | None = None, progress: Callable[[float], None] | None = None
+    paths: Sequence[Path],
+    changed: Mission | None = None,
+    progress: Callable[[float], None] | None = None,
+    namespace: str | None = None,
 ) -> tuple[Findings, dict[str, tuple[Any, Any]]]:
-    """Replay every agent in the bags. With a `changed` mission, also remeasure, and say which keys differ."""
+    """Replay every agent of a fleet. With a `changed` mission, also remeasure, and say which keys differ."""
 
     def attempt(is_exact: Callable[[Info], bool]) -> tuple[Findings, _Replayer]:
         span = [0.0, _FIRST_PASS]
         bag = Bag(paths, progress and (lambda share: progress(span[0] + share * span[1])))
-        replayer = _Replayer(bag, changed, is_exact)
+        replayer = _Replayer(bag, choose_fleet(bag.topics, namespace), changed, is_exact)
         span[:] = _FIRST_PASS, 1.0 - _FIRST_PASS
         return replayer.run(), replayer
 
@@ -59,8 +63,11 @@ def _is_this_code(info: Info) -> bool:
 
 
 class _Replayer:
-    def __init__(self, bag: Bag, changed: Mission | None, is_exact: Callable[[Info], bool]) -> None:
+    def __init__(
+        self, bag: Bag, namespace: str, changed: Mission | None, is_exact: Callable[[Info], bool]
+    ) -> None:
         self._bag, self._changed, self._is_exact = bag, changed, is_exact
+        self._namespace = namespace
         self._findings = Findings()
         self._radio_log = RadioLog()
         self._streams: dict[str, Stream] = defaultdict(Stream)
@@ -69,15 +76,15 @@ class _Replayer:
         self._protocol_reruns: list[ProtocolRerun] = []
         self._late: dict[tuple[str, int], str] = {}  # why not, to be told if that boot ever did anything
         self._unreadable = Counter[str]()
-        self._traces = robots_with(bag.topics, topics.TRACE)
+        self._traces = robots_with(bag.topics, self._namespace, topics.TRACE)
         self._read_small_topics()
         texts = {info.mission_text: info for info in self._infos.values()}
         self._mission_of = cache(lambda text: mission_of(texts[text]))
         if not self._infos or not any(bag.counts[topic] for topic in self._traces):
-            needed = topics.TRACE if self._infos else topics.INFO
+            needed = topics.of(namespace, "ROBOT", topics.TRACE if self._infos else topics.INFO)
             raise InputError(
-                f"the bag holds {bag.messages_read:,} messages, but none on /ROBOT/{needed}, which a replay needs. "
-                "Record every topic of the agents; `stcq analyze` lists what this bag holds."
+                f"the bag holds {bag.messages_read:,} messages, but none on {needed}, "
+                "which a replay needs. Record every topic of the agents; `stcq analyze` lists what this bag holds."
             )
         self.changes = sensing_changes(self._mission_of(list(texts)[-1]), changed) if changed else {}
 
@@ -90,7 +97,7 @@ class _Replayer:
             mission = self._mission_of(info.mission_text)
             if info.robot in mission.robots and (self._changed or self._is_exact(info)):
                 for topic in (*sensor_topics(mission, info.robot), mission.platform.base.odometry_topic):
-                    self._streams[topics.of(info.robot, topic)] = Stream()
+                    self._streams[topics.of(self._namespace, info.robot, topic)] = Stream()
         sequencer, held = Sequencer(), deque[Chunk]()
         for record in self._bag.messages([*self._streams, *self._traces]):
             while held and held[0].logged + _LAG < record.time_ns * 1e-9:
@@ -113,13 +120,13 @@ class _Replayer:
         return self._findings
 
     def _read_small_topics(self) -> None:
-        infos = robots_with(self._bag.topics, topics.INFO)
-        indices = robots_with(self._bag.topics, topics.INDEX)
-        beacons = robots_with(self._bag.topics, topics.BEACON)
+        infos = robots_with(self._bag.topics, self._namespace, topics.INFO)
+        indices = robots_with(self._bag.topics, self._namespace, topics.INDEX)
+        beacons = robots_with(self._bag.topics, self._namespace, topics.BEACON)
         for record in self._bag.messages([*infos, *indices, *beacons]):
             try:
                 if record.topic in infos:
-                    info = read_info(infos[record.topic], record)
+                    info = read_info(self._namespace, infos[record.topic], record)
                     self._infos[info.robot, info.boot] = info
                 elif record.topic in indices:
                     self._radio_log.add(indices[record.topic], tuple(decode(record).data.tolist()))
@@ -198,7 +205,7 @@ class _Replayer:
         if not self._findings.gaps:
             for sender, count in sorted(Counter(sender for sender, _ in self._radio_log.unclaimed).items()):
                 warnings.append(
-                    f"{topics.of(sender, topics.INDEX)}: no trace mentions {count} of its messages"
+                    f"{topics.of(self._namespace, sender, topics.INDEX)}: no trace mentions {count} of its messages"
                 )
         return warnings
 

@@ -40,9 +40,9 @@ class Rerun:
         self.due = 0  # the next row
         self._robot, self._name = robot, robot.name
         self._radio_log, self._streams, self._findings = radio_log, streams, findings
-        self._remeasurer = remeasurer
+        self._remeasurer, self._namespace = remeasurer, mission.namespace
         self._scans = RecordedScans(mission, robot.name, streams, findings, self._on_altered)
-        self._odometry_topic = topics.of(robot.name, mission.platform.base.odometry_topic)
+        self._odometry_topic = topics.of(self._namespace, robot.name, mission.platform.base.odometry_topic)
         self._latest: dict[str, tuple[float, list[Any]]] = {}
         self._time = self._log_offset = self._newest_odometry = 0.0
         self._start: float | None = None
@@ -95,7 +95,9 @@ class Rerun:
         elif isinstance(copy, events.IndexHeard | events.BeaconHeard):
             data = self._radio_log.find(copy.neighbour, copy.data)
             event = None if data is None else copy if data == copy.data else replace(copy, data=data)
-            topic = topics.of(copy.neighbour, topics.INDEX if item[0] == "IndexHeard" else topics.BEACON)
+            topic = topics.of(
+                self._namespace, copy.neighbour, topics.INDEX if item[0] == "IndexHeard" else topics.BEACON
+            )
         if event is None:
             self._findings.copies_used[_KINDS[item[0]]] += 1
         if event is None or event is copy:
@@ -141,7 +143,9 @@ class Rerun:
             if same_action(sent, again):
                 continue
             if same_action(traced, again):
-                topic = topics.of(self._name, topics.INDEX if sent[0] == "SendIndex" else topics.BEACON)
+                topic = topics.of(
+                    self._namespace, self._name, topics.INDEX if sent[0] == "SendIndex" else topics.BEACON
+                )
                 return f"{topic} differs from what the agent sent"
             if traced[0] == "Looked" and traced[:2] == again[:2]:
                 scans = ", ".join(map(str, self._scans.latest))

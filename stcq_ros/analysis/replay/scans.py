@@ -48,7 +48,7 @@ class RecordedScans:
         on_altered: Callable[[Delivery], None],
     ) -> None:
         self.aside = False  # what is read now is no part of the replay proper
-        self._topics = [topics.of(robot, topic) for topic in sensor_topics(mission, robot)]
+        self._topics = [topics.of(mission.namespace, robot, topic) for topic in sensor_topics(mission, robot)]
         self._type = MESSAGE_TYPES[mission.platform.sensor.kind]
         self._streams, self._findings, self._on_altered = streams, findings, on_altered
         self._copies: list[list[Any]] = []

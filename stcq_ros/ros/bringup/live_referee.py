@@ -27,11 +27,15 @@ class LiveReferee:
         self.time: float | None = None  # of the last ground truth
         self._names = mission.names
         self._centres: dict[float, dict[str, complex]] = {}
-        self.listeners: dict[str, Any] = {topics.DIAGNOSTICS: self._on_diagnostics}
+        self.listeners: dict[str, Any] = {
+            topics.of_fleet(mission.namespace, topics.DIAGNOSTICS): self._on_diagnostics
+        }
         for name in mission.names:
-            self.listeners[topics.of(name, topics.TRACE)] = lambda data, name=name: self._on_trace(name, data)
-            self.listeners[topics.of(name, topics.GROUND_TRUTH)] = lambda data, name=name: self._on_truth(
-                name, data
+            self.listeners[topics.of(mission.namespace, name, topics.TRACE)] = lambda data, name=name: (
+                self._on_trace(name, data)
+            )
+            self.listeners[topics.of(mission.namespace, name, topics.GROUND_TRUTH)] = lambda data, name=name: (
+                self._on_truth(name, data)
             )
 
     def _on_trace(self, name: str, data: bytes) -> None:

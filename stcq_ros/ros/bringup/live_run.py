@@ -59,7 +59,9 @@ def _recording_node(mission: Mission, bag: Path, live: LiveReferee) -> Iterator[
         recording = Recording(node, mission, mission.names, bag)
         recording.listeners = live.listeners
         if mission.safety.heartbeat is not None:
-            beats = node.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
+            beats = node.create_publisher(
+                Empty, topics.of_fleet(mission.namespace, topics.HEARTBEAT), reliable(1)
+            )
             node.create_timer(0.1, lambda: beats.publish(Empty()))
         spinner = Spinner(node)
         try:

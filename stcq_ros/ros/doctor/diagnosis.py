@@ -28,7 +28,8 @@ def diagnose(
 ) -> tuple[dict[str, RobotReport], list[Finding]]:
     """Each robot's report, and the faults in the order of the robots."""
     odometry = (
-        observation.heard[topics.of(name, mission.platform.base.odometry_topic)] for name in mission.names
+        observation.heard[topics.of(mission.namespace, name, mission.platform.base.odometry_topic)]
+        for name in mission.names
     )
     still = not any(map(measures.has_moved, odometry))
     expected = f"{fingerprint(mission, design):08x}"
@@ -52,8 +53,8 @@ class _Robot:
         self._mission, self._observation, self._name = mission, observation, name
         self._agent = agent = observation.agents.get(name)
         sensor, base = mission.platform.sensor, mission.platform.base
-        self._parts = [topics.of(name, part) for part in sensor_topics(mission, name)]
-        odometry = topics.of(name, base.odometry_topic)
+        self._parts = [topics.of(mission.namespace, name, part) for part in sensor_topics(mission, name)]
+        odometry = topics.of(mission.namespace, name, base.odometry_topic)
 
         # A running agent switches such a sensor off, and would hold if it did not come back.
         resting = sensor.standby != "none" and agent is not None and agent.state == "running"
@@ -81,7 +82,7 @@ class _Robot:
             *sources,
             *unreadable,
             *wiring.check_base(mission, observation, name),
-            *wiring.check_agents(observation, name),
+            *wiring.check_agents(mission, observation, name),
             *self._check_report(fingerprint),
         ]
 

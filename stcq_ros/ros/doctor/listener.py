@@ -59,23 +59,30 @@ class _Listener(LeanNode):
     def __init__(self, mission: Mission) -> None:
         super().__init__("stcq_doctor", start_parameter_services=False, enable_rosout=False)
         self.observation = Observation()
-        self._names = mission.names
-        self._fleet_status = FleetStatus(self)
+        self._namespace, self._names = mission.namespace, mission.names
+        self._fleet_status = FleetStatus(self, mission.namespace)
         self._simulated: float | None = None
         self._needed: list[Heard] = []
         self.create_subscription(Clock, "/clock", self._tick, best_effort(1))
         scan_type = message_class(MESSAGE_TYPES[mission.platform.sensor.kind])
         for robot in mission.names:
-            self._listen(UInt8MultiArray, topics.of(robot, topics.BEACON))
+            self._listen(UInt8MultiArray, topics.of(mission.namespace, robot, topics.BEACON))
             self._needed.append(
-                self._listen(Odometry, topics.of(robot, mission.platform.base.odometry_topic))
+                self._listen(
+                    Odometry, topics.of(mission.namespace, robot, mission.platform.base.odometry_topic)
+                )
             )
             self._needed += [
-                self._listen(scan_type, topics.of(robot, part)) for part in sensor_topics(mission, robot)
+                self._listen(scan_type, topics.of(mission.namespace, robot, part))
+                for part in sensor_topics(mission, robot)
             ]
 
     def has_enough(self) -> bool:
-        agents = (name for name in self._names if self.count_publishers(topics.of(name, topics.BEACON)))
+        agents = (
+            name
+            for name in self._names
+            if self.count_publishers(topics.of(self._namespace, name, topics.BEACON))
+        )
         return all(heard and heard[-1][0] - heard[0][0] >= _WINDOW for heard in self._needed) and all(
             name in self.observation.agents for name in agents
         )

@@ -29,7 +29,7 @@ def find_sights(
     """What the `working` robots see, and whether they were taken to stand at their start positions."""
     beacons: dict[str, list[Beacon]] = {robot: [] for robot in mission.names}
     for robot, heard in beacons.items():
-        for _, message in observation.heard[topics.of(robot, topics.BEACON)]:
+        for _, message in observation.heard[topics.of(mission.namespace, robot, topics.BEACON)]:
             with suppress(MalformedError):
                 heard.append(Beacon.unpack(bytes(message.data), mission.axes))
     at_start = not any(
@@ -101,8 +101,10 @@ def _script(mission: Mission, observation: Observation) -> Iterator[tuple[float,
         return lambda: message
 
     for name in mission.names:
-        for time, message in observation.heard[topics.of(name, mission.platform.base.odometry_topic)]:
+        for time, message in observation.heard[
+            topics.of(mission.namespace, name, mission.platform.base.odometry_topic)
+        ]:
             yield time, name, read_odometry(message)
         for part, topic in enumerate(sensor_topics(mission, name)):
-            for time, message in observation.heard[topics.of(name, topic)]:
+            for time, message in observation.heard[topics.of(mission.namespace, name, topic)]:
                 yield time, name, events.Frame(part, seconds(message.header.stamp), giver(message))

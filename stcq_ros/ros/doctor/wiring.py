@@ -38,13 +38,20 @@ def check_source(
 
 def base_twists(mission: Mission, observation: Observation, robot: str) -> set[str]:
     """The kinds of twist that a robot's base takes."""
-    return kinds_of(observation.subscribers.get(topics.of(robot, mission.platform.base.command_topic), ()))
+    return kinds_of(
+        observation.subscribers.get(
+            topics.of(mission.namespace, robot, mission.platform.base.command_topic), ()
+        )
+    )
 
 
 def check_base(mission: Mission, observation: Observation, robot: str) -> Iterator[Finding]:
     """Whether the base will hear the agent, and nobody else."""
     base = mission.platform.base
-    topic, taken = topics.of(robot, base.command_topic), base_twists(mission, observation, robot)
+    topic, taken = (
+        topics.of(mission.namespace, robot, base.command_topic),
+        base_twists(mission, observation, robot),
+    )
     if not taken:
         cure = _other_topic(
             mission, observation.subscribers, robot, TWIST_TYPES, "platform.base.command_topic"
@@ -76,9 +83,9 @@ def check_base(mission: Mission, observation: Observation, robot: str) -> Iterat
             )
 
 
-def check_agents(observation: Observation, robot: str) -> Iterator[Finding]:
+def check_agents(mission: Mission, observation: Observation, robot: str) -> Iterator[Finding]:
     """Whether a robot has one agent at most."""
-    count = len(observation.publishers.get(topics.of(robot, topics.BEACON), ()))
+    count = len(observation.publishers.get(topics.of(mission.namespace, robot, topics.BEACON), ()))
     if count > 1:
         yield Finding(
             robot, "agent", f"{count} agents run as {robot}", "give each robot its own `robot` name"

@@ -37,7 +37,13 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
             ),
         ]
         entries += [
-            _entry(release, topics.of(name, topic), ros_type, model_topic(name, leaf), gazebo_type)
+            _entry(
+                release,
+                topics.of(mission.namespace, name, topic),
+                ros_type,
+                model_topic(name, leaf),
+                gazebo_type,
+            )
             for topic, ros_type, leaf, gazebo_type in rows
         ]
     return entries

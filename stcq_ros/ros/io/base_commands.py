@@ -5,7 +5,7 @@ from time import monotonic
 
 from rclpy.node import Node
 
-from ...mission.platform import Base
+from ...mission.model import Mission
 from ...robot.formats import topics
 from .twist import TWIST_TYPES, WATCHDOG, TwistPublisher, choose_kind, first_kind, kinds_of
 
@@ -17,9 +17,10 @@ _REMINDER = 30.0  # s after which a warning is logged again
 class BaseCommands:
     """Sends the base its commands. `warning` says what is missing, if anything is."""
 
-    def __init__(self, node: Node, robot: str, base: Base, *, expect_watchdog: bool) -> None:
+    def __init__(self, node: Node, mission: Mission, robot: str, *, expect_watchdog: bool) -> None:
+        base = mission.platform.base
         self._node = node
-        self._topic = node.resolve_topic_name(topics.of(robot, base.command_topic))
+        self._topic = node.resolve_topic_name(topics.of(mission.namespace, robot, base.command_topic))
         self._publisher = TwistPublisher(node, self._topic, f"{robot}/base_link", first_kind(base.twist))
         self._automatic = base.twist == "auto"
         self._needs_watchdog = expect_watchdog and base.timeout is None

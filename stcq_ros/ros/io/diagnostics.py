@@ -1,4 +1,4 @@
-"""Status on `/diagnostics`. Nothing is sent unless somebody listens."""
+"""Status on `/diagnostics`, under the fleet's namespace. Nothing is sent unless somebody listens."""
 
 from collections.abc import Mapping
 from math import inf
@@ -23,10 +23,12 @@ _LEVELS = {"running": DiagnosticStatus.OK, "idle": DiagnosticStatus.OK, "stopped
 class Diagnostics:
     """Publishes at once when something changes or a listener joins, twice more in case of loss, and then rarely."""
 
-    def __init__(self, node: Node, name: str) -> None:
+    def __init__(self, node: Node, namespace: str, name: str) -> None:
         self._node = node
         self._name = name
-        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, reliable())
+        self._publisher = node.create_publisher(
+            DiagnosticArray, topics.of_fleet(namespace, topics.DIAGNOSTICS), reliable()
+        )
         self._last: tuple[object, ...] = ()
         self._sent = -inf
         self._repeats = 0

@@ -27,21 +27,43 @@ class Recording:
         self._commands: list[_Commands] = []
         platform = mission.platform
         for robot in robots:
-            self._record(topics.of(robot, topics.INFO), "std_msgs/msg/String", latched(5), is_latched=True)
             self._record(
-                topics.of(robot, topics.TRACE), "std_msgs/msg/String", latched(_DEPTH), is_latched=True
+                topics.of(mission.namespace, robot, topics.INFO),
+                "std_msgs/msg/String",
+                latched(5),
+                is_latched=True,
             )
-            self._record(topics.of(robot, topics.INDEX), "std_msgs/msg/Int64MultiArray", reliable(_DEPTH))
-            self._record(topics.of(robot, topics.BEACON), "std_msgs/msg/UInt8MultiArray", reliable(_DEPTH))
-            self._record(topics.of(robot, topics.GROUND_TRUTH), "geometry_msgs/msg/PoseStamped")
-            self._record(topics.of(robot, platform.base.odometry_topic), "nav_msgs/msg/Odometry")
+            self._record(
+                topics.of(mission.namespace, robot, topics.TRACE),
+                "std_msgs/msg/String",
+                latched(_DEPTH),
+                is_latched=True,
+            )
+            self._record(
+                topics.of(mission.namespace, robot, topics.INDEX),
+                "std_msgs/msg/Int64MultiArray",
+                reliable(_DEPTH),
+            )
+            self._record(
+                topics.of(mission.namespace, robot, topics.BEACON),
+                "std_msgs/msg/UInt8MultiArray",
+                reliable(_DEPTH),
+            )
+            self._record(
+                topics.of(mission.namespace, robot, topics.GROUND_TRUTH), "geometry_msgs/msg/PoseStamped"
+            )
+            self._record(
+                topics.of(mission.namespace, robot, platform.base.odometry_topic), "nav_msgs/msg/Odometry"
+            )
             for topic in sensor_topics(mission, robot):
-                self._record(topics.of(robot, topic), MESSAGE_TYPES[platform.sensor.kind])
-            topic = topics.of(robot, platform.base.command_topic)
+                self._record(topics.of(mission.namespace, robot, topic), MESSAGE_TYPES[platform.sensor.kind])
+            topic = topics.of(mission.namespace, robot, platform.base.command_topic)
             self._commands.append(_Commands(node, self._writer, topic, first_kind(platform.base.twist)))
-        self._record(topics.DIAGNOSTICS, "diagnostic_msgs/msg/DiagnosticArray")
-        self._record(topics.STEER, "geometry_msgs/msg/TwistStamped")
-        self._record(topics.ORDER, "std_msgs/msg/String")
+        self._record(
+            topics.of_fleet(mission.namespace, topics.DIAGNOSTICS), "diagnostic_msgs/msg/DiagnosticArray"
+        )
+        self._record(topics.of_fleet(mission.namespace, topics.STEER), "geometry_msgs/msg/TwistStamped")
+        self._record(topics.of_fleet(mission.namespace, topics.ORDER), "std_msgs/msg/String")
         node.create_timer(0.2, self._follow_commands)
 
     def close(self) -> None:

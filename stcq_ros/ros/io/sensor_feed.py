@@ -25,12 +25,14 @@ def standby_services(mission: Mission, robot: str) -> tuple[Any, list[str]]:
     if sensor.standby == "motor":
         from std_srvs.srv import Empty
 
-        return Empty, [topics.of(robot, name) for name in ("stop_motor", "start_motor")]
+        return Empty, [topics.of(mission.namespace, robot, name) for name in ("stop_motor", "start_motor")]
     if sensor.standby == "lifecycle":
         from lifecycle_msgs.srv import ChangeState
 
         drivers = dict.fromkeys(sensor.driver.replace("{}", str(unit)) for unit in range(sensor.count))
-        return ChangeState, [topics.of(robot, f"{driver}/change_state") for driver in drivers]
+        return ChangeState, [
+            topics.of(mission.namespace, robot, f"{driver}/change_state") for driver in drivers
+        ]
     return None, []
 
 
@@ -49,7 +51,7 @@ class SensorFeed:
         self._node = node
         self._standby = sensor.standby
         self._type = message_class(MESSAGE_TYPES[sensor.kind])
-        self._topics = [topics.of(robot, topic) for topic in sensor_topics(mission, robot)]
+        self._topics = [topics.of(mission.namespace, robot, topic) for topic in sensor_topics(mission, robot)]
         self._deliver = deliver
         self._on_read = on_read
         self._subscriptions: list[Any] = []

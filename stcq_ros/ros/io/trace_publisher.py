@@ -24,8 +24,12 @@ class TracePublisher:
 
     def __init__(self, node: Node, mission: Mission, design: Design, robot: str, autostart: bool) -> None:
         self._info = partial(info_text, mission, design, robot, autostart=autostart)
-        self._info_publisher = node.create_publisher(String, topics.of(robot, topics.INFO), latched())
-        self._publisher = node.create_publisher(String, topics.of(robot, topics.TRACE), latched(40))
+        self._info_publisher = node.create_publisher(
+            String, topics.of(mission.namespace, robot, topics.INFO), latched()
+        )
+        self._publisher = node.create_publisher(
+            String, topics.of(mission.namespace, robot, topics.TRACE), latched(40)
+        )
         self._listener_since = inf
         self._flushed = -inf
 

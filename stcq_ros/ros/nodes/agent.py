@@ -43,7 +43,7 @@ class AgentNode(LeanNode):
         self._mission = mission = load_mission(Path(path))
         for warning in mission.warnings:
             self.get_logger().warning(warning)
-        self._name = name = name or self.get_namespace().strip("/")
+        self._name = name = name or self.get_namespace().removeprefix(f"{mission.namespace}/")
         if name not in mission.robots:
             raise InputError(
                 f"{path} has no robot {name!r}: set the parameter `robot` to one of {', '.join(mission.names)}"
@@ -52,22 +52,35 @@ class AgentNode(LeanNode):
         self._fingerprint = f"{fingerprint(mission, self._design):08x}"
         base = mission.platform.base
 
-        self._commands = BaseCommands(self, name, base, expect_watchdog=expect_watchdog)
-        self._indices = self.create_publisher(Int64MultiArray, topics.of(name, topics.INDEX), reliable(50))
-        self._beacons = self.create_publisher(UInt8MultiArray, topics.of(name, topics.BEACON), reliable())
-        self._diagnostics = Diagnostics(self, name)
+        self._commands = BaseCommands(self, mission, name, expect_watchdog=expect_watchdog)
+        self._indices = self.create_publisher(
+            Int64MultiArray, topics.of(mission.namespace, name, topics.INDEX), reliable(50)
+        )
+        self._beacons = self.create_publisher(
+            UInt8MultiArray, topics.of(mission.namespace, name, topics.BEACON), reliable()
+        )
+        self._diagnostics = Diagnostics(self, mission.namespace, name)
         self._trace = TracePublisher(self, mission, self._design, name, self._autostart)
         self._checked = time.monotonic()
         self._boot()
 
         self._feed = SensorFeed(self, mission, name, self._handle, self._trace.note_read)
-        self._listen(Odometry, topics.of(name, base.odometry_topic), read_odometry, depth=5)
-        self._listen(TwistStamped, topics.STEER, _steer, depth=1)
+        self._listen(
+            Odometry, topics.of(mission.namespace, name, base.odometry_topic), read_odometry, depth=5
+        )
+        self._listen(TwistStamped, topics.of_fleet(mission.namespace, topics.STEER), _steer, depth=1)
         for neighbour in mission.neighbours[name]:
             self._listen_to(neighbour)
         if mission.safety.heartbeat is not None:
-            self._listen(Empty, topics.HEARTBEAT, lambda _: events.Heartbeat(), depth=1)
-        self.create_subscription(String, topics.ORDER, self._obey, reliable())
+            self._listen(
+                Empty,
+                topics.of_fleet(mission.namespace, topics.HEARTBEAT),
+                lambda _: events.Heartbeat(),
+                depth=1,
+            )
+        self.create_subscription(
+            String, topics.of_fleet(mission.namespace, topics.ORDER), self._obey, reliable()
+        )
         self.create_timer(events.TICK_PERIOD, self._tick)
         self.sample_timer = self.create_timer(1.0, self._timer_fired)
         self.sample_timer.cancel()
@@ -94,7 +107,9 @@ class AgentNode(LeanNode):
         )
 
     def _listen_to(self, neighbour: str) -> None:
-        index, beacon = topics.of(neighbour, topics.INDEX), topics.of(neighbour, topics.BEACON)
+        index, beacon = (
+            topics.of(self._mission.namespace, neighbour, topic) for topic in (topics.INDEX, topics.BEACON)
+        )
         self._listen(
             Int64MultiArray, index, lambda message: events.IndexHeard(neighbour, tuple(message.data))
         )

@@ -12,10 +12,10 @@ from rclpy.node import Node
 
 from ...analysis.bag import Bag
 from ...errors import InputError
+from ...mission.namespace import REPLAY
 from ...robot.formats import topics
 from ..io.messages import latched, message_class, reliable
 from ..runtime.spin import parameter, run_node
-from ..view import REPLAY
 
 _PERIOD = 0.02  # s
 _DISCOVERY = 1.0  # s from the first listener on, for its other subscriptions to arrive

@@ -21,7 +21,7 @@ from ...robot.formats.quaternions import yaw_of
 from ..io.diagnostics import PREFIX
 from ..io.messages import best_effort, latched, reliable, seconds
 from ..runtime.spin import parameter, run_node
-from ..view import FRAME, MARKERS
+from ..view import FRAME
 from ..view.scene import Figure, Scene
 
 _PERIOD = 0.1  # s
@@ -46,7 +46,9 @@ class ViewerNode(Node):
             raise InputError("the viewer needs `-p mission:=FILE`")
         self._mission = load_mission(Path(path))
         self._scene = Scene(self._mission)
-        self._publisher = self.create_publisher(MarkerArray, MARKERS, reliable())
+        self._publisher = self.create_publisher(
+            MarkerArray, topics.of_fleet(self._mission.namespace, topics.MARKERS), reliable()
+        )
         self._inputs: list[Any] = []
         self._sent: set[Figure] = set()
         self._refreshed = -inf
@@ -75,15 +77,26 @@ class ViewerNode(Node):
             callback = lambda message: take(message)  # noqa: E731  (rclpy counts a callback's parameters)
             self._inputs.append(self.create_subscription(kind, self._prefix + topic, callback, quality))
 
-        listen(DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, best_effort(50))
+        namespace = self._mission.namespace
+        listen(
+            DiagnosticArray,
+            topics.of_fleet(namespace, topics.DIAGNOSTICS),
+            self._on_diagnostics,
+            best_effort(50),
+        )
         for name in self._mission.names:
-            listen(String, topics.of(name, topics.TRACE), partial(self._on_trace, name), latched(40))
             listen(
-                Int64MultiArray, topics.of(name, topics.INDEX), partial(self._on_index, name), best_effort(1)
+                String, topics.of(namespace, name, topics.TRACE), partial(self._on_trace, name), latched(40)
+            )
+            listen(
+                Int64MultiArray,
+                topics.of(namespace, name, topics.INDEX),
+                partial(self._on_index, name),
+                best_effort(1),
             )
             listen(
                 PoseStamped,
-                topics.of(name, topics.GROUND_TRUTH),
+                topics.of(namespace, name, topics.GROUND_TRUTH),
                 partial(self._on_truth, name),
                 best_effort(1),
             )

@@ -44,7 +44,7 @@ class WorldNode(LeanNode):
         mission = load_mission(Path(path))
         self.world = World(mission, seed)
         self.drivers = {name: _Drivers(self, mission, name) for name in mission.names}
-        self._diagnostics = Diagnostics(self, "world")
+        self._diagnostics = Diagnostics(self, mission.namespace, "world")
         self._clock_publisher = self.create_publisher(Clock, "/clock", reliable(1)) if own_clock else None
         self._began = time.monotonic()
         platform = mission.platform
@@ -94,17 +94,23 @@ class _Drivers:
         self._type = message_class(MESSAGE_TYPES[sensor.kind])
         quality = reliable() if sensor.reliable else best_effort()
         self._scans = [
-            node.create_publisher(self._type, topics.of(name, topic), quality)
+            node.create_publisher(self._type, topics.of(mission.namespace, name, topic), quality)
             for topic in sensor_topics(mission, name)
         ]
-        self._odometry = node.create_publisher(Odometry, topics.of(name, base.odometry_topic), reliable())
-        self._truth = node.create_publisher(PoseStamped, topics.of(name, topics.GROUND_TRUTH), reliable())
+        self._odometry = node.create_publisher(
+            Odometry, topics.of(mission.namespace, name, base.odometry_topic), reliable()
+        )
+        self._truth = node.create_publisher(
+            PoseStamped, topics.of(mission.namespace, name, topics.GROUND_TRUTH), reliable()
+        )
         self._odometry_message, self._truth_message = (
             Odometry(child_frame_id=f"{name}/base_link"),
             PoseStamped(),
         )
         twist = TWISTS[first_kind(base.twist)]
-        node.create_subscription(twist, topics.of(name, base.command_topic), self._drive, reliable(1))
+        node.create_subscription(
+            twist, topics.of(mission.namespace, name, base.command_topic), self._drive, reliable(1)
+        )
         self.sensor_ready = 0.0  # from when on, in the world's time, the sensor gives scans
         service, names = standby_services(mission, name)
         for service_name in names:

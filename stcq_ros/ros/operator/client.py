@@ -9,6 +9,7 @@ from geometry_msgs.msg import TwistStamped
 from std_msgs.msg import Empty, String
 
 from ...errors import InputError, RunError
+from ...mission.namespace import as_prefix
 from ...robot.formats import topics
 from ..io.messages import reliable
 from ..runtime.background import Background
@@ -32,15 +33,16 @@ class Operator:
 
     An order is repeated until every robot's status shows it. It returns those statuses, or after `timeout`
     seconds raises `RunError`, naming the robots that did not follow. With `heartbeat`, the one that
-    `safety.heartbeat` asks for is sent until the block ends.
+    `safety.heartbeat` asks for is sent until the block ends. `namespace` is that of the fleet's mission.
     """
 
-    def __init__(self, *, timeout: float = 10.0, heartbeat: bool = False) -> None:
+    def __init__(self, *, timeout: float = 10.0, heartbeat: bool = False, namespace: str = "") -> None:
         if not 0.0 < timeout < math.inf:
             raise InputError(f"the time-out must be a positive number of seconds, not {timeout}")
         self._timeout = timeout
+        self._namespace = as_prefix(namespace)
         self._born = time.monotonic()
-        self._background = Background(lambda **options: _Console(heartbeat, **options))
+        self._background = Background(lambda **options: _Console(self._namespace, heartbeat, **options))
         self._console: _Console = self._background.node
 
     def __enter__(self) -> "Operator":
@@ -131,13 +133,15 @@ class Operator:
 
 
 class _Console(LeanNode):
-    def __init__(self, heartbeat: bool, **options: Any) -> None:
+    def __init__(self, namespace: str, heartbeat: bool, **options: Any) -> None:
         super().__init__("stcq_operator", start_parameter_services=False, enable_rosout=False, **options)
-        self.orders = self.create_publisher(String, topics.ORDER, reliable())
-        self.fleet_status = FleetStatus(self)
-        self._velocities = self.create_publisher(TwistStamped, topics.STEER, reliable(1))
+        self.orders = self.create_publisher(String, topics.of_fleet(namespace, topics.ORDER), reliable())
+        self.fleet_status = FleetStatus(self, namespace)
+        self._velocities = self.create_publisher(
+            TwistStamped, topics.of_fleet(namespace, topics.STEER), reliable(1)
+        )
         if heartbeat:
-            beats = self.create_publisher(Empty, topics.HEARTBEAT, reliable(1))
+            beats = self.create_publisher(Empty, topics.of_fleet(namespace, topics.HEARTBEAT), reliable(1))
             self.create_timer(_STREAM_PERIOD, lambda: beats.publish(Empty()))
 
     def steer(self, x: float, y: float) -> None:

@@ -36,9 +36,11 @@ class RobotStatus:
 class FleetStatus:
     """Each agent names its neighbours, and the graph is connected, so no mission is needed to miss a robot."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, namespace: str) -> None:
         self._heard: dict[str, tuple[float, RobotStatus]] = {}
-        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._take, best_effort(200))
+        node.create_subscription(
+            DiagnosticArray, topics.of_fleet(namespace, topics.DIAGNOSTICS), self._take, best_effort(200)
+        )
 
     @property
     def is_complete(self) -> bool:

@@ -5,8 +5,9 @@ import math
 import yaml
 
 from ...mission.model import Mission
+from ...robot.formats import topics
 from ...sim.scenery import walls_of
-from . import FRAME, MARKERS
+from . import FRAME
 
 _PIXELS = 800  # that the room takes up
 
@@ -30,7 +31,11 @@ def rviz_text(mission: Mission) -> str:
         "Class": "rviz_default_plugins/MarkerArray",
         "Name": "Fleet",
         "Enabled": True,
-        "Topic": {"Value": MARKERS, "Depth": 10, "Reliability Policy": "Reliable"},
+        "Topic": {
+            "Value": topics.of_fleet(mission.namespace, topics.MARKERS),
+            "Depth": 10,
+            "Reliability Policy": "Reliable",
+        },
     }
     view = {
         "Class": "rviz_default_plugins/TopDownOrtho",
