@@ -12,7 +12,9 @@ from ..design.graph import Graph
 from ..design.result import Design
 from .disturbance import expected_pull, sensor_errors
 from .model import Mission, in_plane
+from .platform import BEAM_RADIUS
 from .problems import problem_of, start_errors
+from .view import View
 
 _RUNS = 5
 _MOST_SAMPLES = 150_000
@@ -45,7 +47,7 @@ def judge(mission: Mission, design: Design) -> Verdict:
         time if time < math.inf else None,
         simulated,
         _assumptions(mission, design),
-        _warnings(mission, design),
+        (*_too_fast(mission, design), *_too_long(mission)),
     )
 
 
@@ -96,7 +98,7 @@ def _assumptions(mission: Mission, design: Design) -> tuple[str, ...]:
     )
 
 
-def _warnings(mission: Mission, design: Design) -> tuple[str, ...]:
+def _too_fast(mission: Mission, design: Design) -> tuple[str, ...]:
     platform = mission.platform
     peak = design.gain * expected_pull(mission, start_errors(mission), platform.start_error)
     if peak <= platform.base.max_speed:
@@ -104,4 +106,25 @@ def _warnings(mission: Mission, design: Design) -> tuple[str, ...]:
     return (
         f"gain {design.gain:g} asks for about {peak:.2g} m/s, but max_speed is {platform.base.max_speed:g}, "
         "so the bodies will fall behind and the guarantee will not apply. Lower the gain, or leave it out.",
+    )
+
+
+def _too_long(mission: Mission) -> tuple[str, ...]:
+    platform = mission.platform
+    layouts = {f"in the formation `{shape}`": slots for shape, slots in mission.shapes.items()}
+    layouts["at the start positions"] = {name: robot.start for name, robot in mission.robots.items()}
+    length, one, other, where = max(
+        (abs(in_plane(points[one]) - in_plane(points[other])), one, other, where)
+        for where, points in layouts.items()
+        for one, other in mission.edges
+    )
+    reach = View(platform).tilted_reach
+    if length <= reach:
+        return ()
+    collar = math.ceil(100.0 * (length * math.tan(platform.tilt_error) - BEAM_RADIUS))
+    return (
+        f"the longest edge, {one}-{other}, is {length:.2f} m {where}, but a beam that tilts by "
+        f"{math.degrees(platform.tilt_error):.2g}° can pass over a neighbour beyond {reach:.2f} m. Shorten the "
+        f"edges, or give each robot a paper collar that ends {collar} cm or more above the beam, and set "
+        "platform.body.visible_height to that height.",
     )

@@ -236,6 +236,8 @@ def _route(mission: Mission) -> _Faults:
 
 
 def _world(mission: Mission) -> _Faults:
+    if isinstance(mission.world.tilt, Mapping):
+        yield from _every_robot(mission.world.tilt, ("world", "tilt"), mission)
     for at, wall in enumerate(mission.world.walls):
         if wall[:2] == wall[2:]:
             yield ("world", "walls", at), "the wall has no length. Give two different ends: x1, y1, x2, y2."

@@ -34,6 +34,11 @@ class Layout:
     slots: Array
     edges: Array
 
+    @property
+    def longest_edge(self) -> float:
+        """At the starts or in the slots."""
+        return float(np.abs(np.diff([self.starts[self.edges], self.slots[self.edges]])).max())
+
 
 class Arranger:
     """Finds layouts of one shape in which all edges stay in sight and bodies stay `room` apart."""
@@ -77,13 +82,23 @@ class Arranger:
         )
 
     def _first(self, proposals: Iterator[tuple[Array, Array]]) -> Layout:
-        refusal = InputError("the robots' paths cross")
+        """The first layout whose edges a tilted beam sees too, or else the first of all."""
+        refusal, long = InputError("the robots' paths cross"), []
         for starts, slots in proposals:
+            if long and starts is slots:  # long edges are better than nothing to do
+                break
             for reach in (_ADJACENT, 1.5, 2.1):  # then diagonals too, then the next but one
                 try:
-                    return Layout(starts, slots, self._graph(starts, slots, reach * self._spacing))
+                    layout = Layout(starts, slots, self._graph(starts, slots, reach * self._spacing))
                 except InputError as error:
                     refusal = error
+                    continue
+                if layout.longest_edge <= self._view.tilted_reach:
+                    return layout
+                long.append(layout)
+                break
+        if long:
+            return long[0]
         raise refusal
 
     def _graph(self, starts: Array, slots: Array, reach: float) -> Array:

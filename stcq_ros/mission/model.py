@@ -71,6 +71,13 @@ class Scenery:
         "Four walls stand this far beyond every start position, slot and route, m.", 1.5, above=0, unit="m"
     )
     walls: tuple[tuple[float, float, float, float], ...] = key("More walls: x1, y1, x2, y2, m.", (), unit="m")
+    tilt: PerRobot = key(
+        "How far nose-up a lidar's beam is, rad: one number, or one for each robot.",
+        0.0,
+        at_least=-0.2,
+        at_most=0.2,
+        unit="rad",
+    )
     posts: tuple[tuple[float, float, float], ...] = key("Round obstacles: x, y, radius, m.", (), unit="m")
 
 

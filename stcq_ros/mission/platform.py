@@ -8,6 +8,9 @@ from .fields import key
 
 TURN = 2.0 * math.pi
 
+BEAM_RADIUS = 0.002
+"""A ray still returns from a top edge that its middle passes over by this much, m. Fitted to stock Burgers."""
+
 _ROUNDING = 1e-3  # of angles, which a file gives to a few digits
 
 
@@ -24,6 +27,14 @@ class Body:
     centre: float = key(
         "How far the centre is ahead of the base frame, m.", 0.0, at_least=-1, at_most=1, unit="m"
     )
+    visible_height: float | None = key(
+        "How far above a level beam the visible part ends, m.", None, at_least=0, at_most=5, unit="m"
+    )
+
+    @property
+    def highest_ray(self) -> float:
+        """How far a neighbour's ray may have risen, and still meet this body."""
+        return math.inf if self.visible_height is None else self.visible_height + BEAM_RADIUS
 
 
 @dataclass(frozen=True)
@@ -160,6 +171,9 @@ class Platform:
     )
     heading_error: float = key(
         "How far off its `heading` it may be, rad.", 0.01, at_least=0, at_most=0.2, unit="rad"
+    )
+    tilt_error: float = key(
+        "How far off level its beam may be, rad.", 0.0, at_least=0, at_most=0.2, unit="rad"
     )
     delay: float = key(
         "Longest time that an index takes to arrive, s.", 0.05, at_least=0, at_most=1, unit="s"

@@ -94,16 +94,18 @@ _ALL = (
     ),
     Platform(
         preset="turtlebot3_burger",
-        body=Body(radius=0.105, visible_radius=0.035, centre=-0.032),
+        body=Body(radius=0.105, visible_radius=0.035, centre=-0.032, visible_height=0.009),
         sensor=replace(_LDS_01, mount=(-0.032, 0.0, 0.0)),
         base=_TURTLEBOT3,
+        tilt_error=math.radians(0.7),
         heading_error=_BY_HAND,
     ),
     Platform(
         preset="turtlebot3_waffle",
-        body=Body(radius=0.22, visible_radius=0.035, centre=-0.064),
+        body=Body(radius=0.22, visible_radius=0.035, centre=-0.064, visible_height=0.009),
         sensor=replace(_LDS_01, mount=(-0.064, 0.0, 0.0)),
         base=replace(_TURTLEBOT3, max_speed=0.26, max_turn=1.82),
+        tilt_error=math.radians(0.33),
         heading_error=_BY_HAND,
     ),
     Platform(

@@ -34,6 +34,9 @@ class View:
         self._turns = platform.base.kind == "differential"
         self._mount = complex(*sensor.mount[:2]) - body.centre
         self.nearest, self.farthest, self.resolved = sensor.min_range, sensor.max_range, math.inf
+        self.tilted_reach = math.inf  # beyond it, a tilted beam passes over a neighbour at some bearings
+        if sensor.kind == "scan" and platform.tilt_error:
+            self.tilted_reach = body.highest_ray / math.tan(platform.tilt_error)
         if sensor.kind != "poses":
             self.nearest += sensor.ring_radius + body.visible_radius
             self.farthest += sensor.ring_radius

@@ -1,8 +1,8 @@
 """A flat world with bodies, walls and ray-cast sensors. It knows nothing of the protocol."""
 
 from cmath import rect
-from collections.abc import Callable
-from math import inf
+from collections.abc import Callable, Mapping
+from math import inf, tan
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class World:
         poses = put_down(mission, rng)
         self.bases = {name: SimulatedBase(mission.platform, *poses[name], rng) for name in mission.names}
         self.sensors = dict.fromkeys(mission.names, mission.platform.sensor)  # as they really are
+        tilt = mission.world.tilt
+        self.tilts = dict(tilt) if isinstance(tilt, Mapping) else dict.fromkeys(mission.names, tilt)
         self.walls = walls_of(mission)
         self.posts = [(complex(x, y), radius) for x, y, radius in mission.world.posts]
         self.time = 0.0
@@ -88,6 +90,7 @@ class World:
             if other != name
         }
         posts = list(self.posts)
+        slope = tan(self.tilts[name]) if sensor.kind == "scan" else 0.0  # cones and clouds are tall
 
         def identified(part: int, at: complex) -> Callable[[], drivers.Fields]:
             return lambda: drivers.pose(sensor, at, np.random.default_rng([*key, part]))
@@ -100,12 +103,18 @@ class World:
                 near = [disc for disc in others.values() if abs(disc[0] - position) < sensor.max_range + 0.5]
                 discs = np.array(near + [(post, 0j) for post, _ in posts], complex).reshape(-1, 2)
                 radii = [self._mission.platform.body.visible_radius] * len(near) + [size for _, size in posts]
+                bearings = sensor.handedness * angles + mount_yaw
+                reaches: Array | float = inf
+                if slope:
+                    tops = [self._mission.platform.body.highest_ray] * len(near) + [inf] * len(posts)
+                    reaches = np.array(tops)[:, None] / np.maximum(slope * np.cos(bearings), 1e-12)
                 return cast(
                     position - velocity * ages + mount * rotation,
-                    np.exp(1j * (sensor.handedness * angles + mount_yaw)) * rotation,
+                    np.exp(1j * bearings) * rotation,
                     discs[:, :1] - discs[:, 1:] * ages,
                     np.array(radii),
                     np.array(self.walls),
+                    reaches,
                 )
 
             return lambda: drivers.RANGING[sensor.kind](sensor, caster, np.random.default_rng([*key, part]))

@@ -2,7 +2,7 @@
 version: 1
 platform:
   preset: tof_multizone
-  body: {radius: 0.09, visible_radius: 0.07, centre: -0.01}
+  body: {radius: 0.09, visible_radius: 0.07, centre: -0.01, visible_height: 0.03}
   sensor:
     kind: scan
     topic: "laser_{}/scan"
@@ -47,6 +47,7 @@ platform:
     tracking_error: 0.03
   start_error: 0.1
   heading_error: 0.02
+  tilt_error: 0.01
   delay: 0.04
 robots:
   left: {start: [-0.7, 0.1], slot: [-0.6, 0], heading: 1.5}
@@ -68,6 +69,7 @@ protocol:
 safety: {guard: false, clearance: 0.05, heartbeat: 2, fence: 10}
 world:
   margin: 2
+  tilt: {left: 0.01, middle: 0, right: -0.01}
   walls: [[-1, 2, 1, 2]]
   posts: [[0, -2, 0.1]]
 formations:
