@@ -83,7 +83,7 @@ class Arranger:
 
     def _first(self, proposals: Iterator[tuple[Array, Array]]) -> Layout:
         """The first layout whose edges a tilted beam sees too, or else the first of all."""
-        refusal, long = InputError("the robots' paths cross"), []
+        refusal, long = InputError("the robots' paths cross"), list[Layout]()
         for starts, slots in proposals:
             if long and starts is slots:  # long edges are better than nothing to do
                 break
