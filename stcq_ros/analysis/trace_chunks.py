@@ -31,6 +31,7 @@ class Info:
     mission_text: str
     design: Mapping[str, Any]
     source: str = ""  # the digest of its code, if it says
+    presets: int = 1  # their revision
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def read_info(namespace: str, robot: str, record: Record) -> Info:
         str(content["mission"]),
         dict(content["design"]),
         str(content.get("source", "")),
+        presets=int(content.get("presets", 1)),
     )
 
 
@@ -86,7 +88,7 @@ def read_chunk(robot: str, record: Record) -> Chunk:
 def mission_of(info: Info) -> Mission:
     """The mission that an agent ran, in the namespace in which it was recorded."""
     source = f"the mission on {topics.of(info.namespace, info.robot, topics.INFO)}"
-    return replace(parse_mission(info.mission_text, source), namespace=info.namespace)
+    return replace(parse_mission(info.mission_text, source, info.presets), namespace=info.namespace)
 
 
 def _content(record: Record) -> Any:

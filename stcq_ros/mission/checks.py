@@ -207,7 +207,7 @@ def _room(mission: Mission) -> _Faults:
                 for other, there in cells.get(cell, ()):
                     if (gap := abs(here - there)) < width * (1 - 1e-9):
                         cause = f"the {kind}s of {other} and {name} are {gap:.3g} m apart"
-                        cure = "Move them apart."
+                        cure = f"Move them apart, or correct `platform`, which is {mission.platform.preset}."
                         if kind == "slot" and here == there == 0:
                             cure = (
                                 "Give each robot its own `slot`; only on `platform: ideal` can robots meet."

@@ -11,9 +11,10 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from . import units
 from .document import Document, Node, Place, shown
 from .fields import bounds, is_required, keys, of_item
+from .lidars import LIDARS, with_lidar
 from .model import Mission, Point
 from .platform import Platform, Sensor
-from .presets import PRESETS
+from .presets import REVISION, presets_of
 
 BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -69,7 +70,8 @@ class BareAngle(NamedTuple):
 class Converter:
     """Converts the values of one document."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, revision: int = REVISION) -> None:
+        self._presets = presets_of(revision)
         self._document = document
         self.bare_angles: list[BareAngle] = []
 
@@ -188,9 +190,12 @@ class Converter:
 
     def _platform(self, node: Node, place: Place) -> Platform:
         if not isinstance(node.value, dict):
-            return PRESETS[self._choice(PRESETS, node, place)]
+            return self._presets[self._choice(self._presets, node, place)]
         named = node.value.get("preset")
-        preset = PRESETS[self._choice(PRESETS, named, (*place, "preset")) if named else Platform.preset]
+        name = self._choice(self._presets, named, (*place, "preset")) if named else Platform.preset
+        preset, at = self._presets[name], (*place, "sensor", "model")
+        if (model := self._document.find(*at)) and not model.is_empty:
+            preset = with_lidar(preset, self._choice(LIDARS, model, at))
         platform: Platform = self.section(Platform, node, place, preset)
         if platform.sensor.kind != preset.sensor.kind and not self._document.find(*place, "sensor", "topic"):
             return replace(platform, sensor=_with_usual_topic(platform.sensor))

@@ -11,7 +11,7 @@ from .convert import Converter
 from .document import Document, Node, Place, parse_document, read_text
 from .model import FORMAT_VERSION, Mission
 from .namespace import as_prefix
-from .presets import TOLERANCES
+from .presets import REVISION, TOLERANCES
 from .suspicions import suspicions
 
 LOG = logging.getLogger("stcq_ros.mission")
@@ -24,11 +24,11 @@ def load_mission(path: str | PathLike[str]) -> Mission:
     return parse_mission(read_text(Path(path)), str(path))
 
 
-def parse_mission(text: str, source: str = "mission") -> Mission:
-    """Read and check a mission's text. Messages call it `source`."""
+def parse_mission(text: str, source: str = "mission", revision: int = REVISION) -> Mission:
+    """Read and check a mission's text. Messages call it `source`. `revision` is that of the presets."""
     document = parse_document(text, source)
     _refuse_parameter_file(document, document.root, ())
-    converter = Converter(document)
+    converter = Converter(document, revision)
     # First, or a newer file would be blamed for its new keys.
     if node := document.find("version"):
         version = converter.value(int, node, ("version",), {"at_least": 1})

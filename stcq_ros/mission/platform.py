@@ -41,6 +41,7 @@ class Body:
 class Sensor:
     """The range sensor: `count` equal units that face outwards, evenly spaced around the mount."""
 
+    model: str | None = key("A lidar by name, whose figures the other keys override.", None)
     kind: Literal["scan", "cloud", "ranges", "poses"] = key(
         "LaserScan, PointCloud2, a ring of Range, or one PoseStamped topic for each neighbour.", "scan"
     )

@@ -3,23 +3,10 @@
 import math
 from dataclasses import replace
 
+from .lidars import LIDARS
 from .platform import Base, Body, Platform, Sensor
 
 _UNLIMITED = 1e6
-
-_LDS_01 = Sensor(
-    rate=5.0,
-    min_range=0.12,
-    max_range=3.5,
-    noise=0.01,
-    noise_ratio=0.035,
-    noise_ratio_from=0.5,
-    dropouts=0.035,
-    outliers=0.014,
-    sweep="before_stamp",
-    no_return="zero",
-    first_angle=0.0,
-)
 
 _TURTLEBOT3 = Base(
     kind="differential",
@@ -34,6 +21,15 @@ _TURTLEBOT3 = Base(
 )
 
 _BY_HAND = math.radians(2.0)
+
+_TURTLEBOT4 = Platform(
+    preset="turtlebot4",
+    # The disc is centred on the lidar, which neighbours see, and grown to cover the base.
+    body=Body(radius=0.204, visible_radius=0.035, centre=-0.04),
+    sensor=replace(LIDARS["rplidar_a1"], mount=(-0.04, 0.0, math.pi / 2.0)),
+    base=replace(_TURTLEBOT3, max_speed=0.306, max_turn=1.9, command_step=0.0, timeout=0.5),
+    heading_error=_BY_HAND,
+)
 
 _ALL = (
     Platform(
@@ -95,7 +91,7 @@ _ALL = (
     Platform(
         preset="turtlebot3_burger",
         body=Body(radius=0.105, visible_radius=0.035, centre=-0.032, visible_height=0.009),
-        sensor=replace(_LDS_01, mount=(-0.032, 0.0, 0.0)),
+        sensor=replace(LIDARS["lds01"], mount=(-0.032, 0.0, 0.0)),
         base=_TURTLEBOT3,
         tilt_error=math.radians(0.7),
         heading_error=_BY_HAND,
@@ -103,36 +99,33 @@ _ALL = (
     Platform(
         preset="turtlebot3_waffle",
         body=Body(radius=0.22, visible_radius=0.035, centre=-0.064, visible_height=0.009),
-        sensor=replace(_LDS_01, mount=(-0.064, 0.0, 0.0)),
+        sensor=replace(LIDARS["lds01"], mount=(-0.064, 0.0, 0.0)),
         base=replace(_TURTLEBOT3, max_speed=0.26, max_turn=1.82),
         tilt_error=math.radians(0.33),
         heading_error=_BY_HAND,
     ),
-    Platform(
-        preset="turtlebot4",
-        # The disc is centred on the lidar, which neighbours see, and grown to cover the base.
-        body=Body(radius=0.204, visible_radius=0.035, centre=-0.04),
-        sensor=Sensor(
-            mount=(-0.04, 0.0, math.pi / 2.0),
-            rays=1080,
-            rate=7.7,
-            min_range=0.15,
-            max_range=12.0,
-            noise=0.005,
-            noise_ratio=0.01,
-            dropouts=0.035,
-            outliers=0.014,
-            sweep="after_stamp",
-            standby="motor",
-            warm_up=2.0,
-            reliable=True,
-        ),
-        base=replace(_TURTLEBOT3, max_speed=0.306, max_turn=1.9, command_step=0.0, timeout=0.5),
-        heading_error=_BY_HAND,
+    _TURTLEBOT4,  # with Humble's driver
+    replace(
+        _TURTLEBOT4,
+        preset="turtlebot4_jazzy",
+        sensor=replace(_TURTLEBOT4.sensor, rays=720, sweep="before_stamp"),
     ),
 )
 
 PRESETS = {platform.preset: platform for platform in _ALL}
+
+REVISION = 2
+"""Raised when a correction of a preset changes what an agent does. A bag says which one its agents ran."""
+
+_SUPERSEDED = {
+    1: {"turtlebot4": replace(_TURTLEBOT4, sensor=replace(_TURTLEBOT4.sensor, standby="motor", warm_up=2.0))}
+}
+
+
+def presets_of(revision: int) -> dict[str, Platform]:
+    """The presets as they were at a revision, so that a bag replays as it ran."""
+    return PRESETS | _SUPERSEDED.get(revision, {})
+
 
 TOLERANCES = {
     "ideal": 0.02,
@@ -142,5 +135,6 @@ TOLERANCES = {
     "turtlebot3_burger": 0.08,
     "turtlebot3_waffle": 0.12,
     "turtlebot4": 0.1,
+    "turtlebot4_jazzy": 0.1,
 }
 """The tolerance of a mission that gives none, in metres."""

@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from .checks import FORMATION_NAME, MAX_LISTED_ROBOTS, RESERVED_NAMES, ROBOT_NAME
 from .convert import may_be_empty
 from .fields import bounds, is_required, keys, of_item
+from .lidars import LIDARS
 from .model import FORMAT_VERSION, HOME, Mission, Point
 from .namespace import LONGEST_NAMESPACE, NAMESPACE
 from .presets import PRESETS
@@ -33,6 +34,7 @@ def mission_schema() -> Schema:
     top["formations"].update(propertyNames={"pattern": f"^{FORMATION_NAME}$", "not": {"const": HOME}})
     top["protocol"]["properties"]["levels"]["not"] = {"type": "integer", "multipleOf": 2}
     top["platform"]["properties"]["preset"].update(enum=list(PRESETS))
+    top["platform"]["properties"]["sensor"]["properties"]["model"].update(enum=[*LIDARS, None])
     top["platform"].update(type=["string", "object"], pattern=f"^({'|'.join(PRESETS)})$")
     top["platform"].update(examples=list(PRESETS))
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "stcq_ros mission", **schema}

@@ -45,6 +45,7 @@ def _platform(section, overrides):
 
 
 BAD_VALUES = [
+    (_platform("sensor", "model: LDS-02"), 3, "Did you mean `lds02`?"),
     (mission_text(world="{tilt: 0.7}"), 3, "If it is in degrees, write `0.7 deg`"),
     (mission_text(tolerence=0.1), 3, "tolerence: unknown key. Did you mean `tolerance`?"),
     (mission_text(gain=1), 3, "It belongs under `protocol`"),
@@ -105,6 +106,7 @@ BAD_VALUES = [
 """A file with one wrong value, the line to blame, and words of the message. The schema sees these too."""
 
 BAD_WHOLES = [
+    (_robots(entry="{start: [0.9, 0]}"), 1, "or correct `platform`, which is tof_omni"),
     (mission_text(world="{tilt: {a: 1 deg}}"), 3, "world.tilt: nothing is given for b"),
     (_platform("body", "radius: 600 cm"), 3, "600 cm is too large. Give at most 5 m."),
     (_robots(entry="{start: [.nan, 0]}"), 1, "robots.a.start[0]: expected a finite number"),

@@ -15,6 +15,7 @@ from typing import Any, get_args
 from ... import __version__
 from ...design.result import Design
 from ...mission.model import Mission
+from ...mission.presets import REVISION
 from ...source_digest import source_digest
 from .. import actions, events
 from ..states import STATES
@@ -88,6 +89,7 @@ def info_text(mission: Mission, design: Design, robot: str, *, autostart: bool, 
         "format": BAG_FORMAT,
         "release": __version__,
         "source": source_digest(),
+        "presets": REVISION,
         "robot": robot,
         "autostart": autostart,
         "boot": boot,

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from ...errors import InputError
+from ...mission.lidars import with_lidar
 from ...mission.load import parse_mission
 from ...mission.model import Mission
 from ...mission.platform import Platform
@@ -82,7 +83,9 @@ def _overrides(platform: Platform) -> dict[str, Any]:
             if value != usual[name]
         }
 
-    return {"preset": platform.preset, **difference(asdict(platform), asdict(PRESETS[platform.preset]))}
+    usual = asdict(with_lidar(PRESETS[platform.preset], platform.sensor.model))
+    usual["sensor"]["model"] = None  # so that it is written
+    return {"preset": platform.preset, **difference(asdict(platform), usual)}
 
 
 def _rewritten(text: str, changes: dict[str, Any]) -> str:

@@ -4,6 +4,7 @@ platform:
   preset: tof_multizone
   body: {radius: 0.09, visible_radius: 0.07, centre: -0.01, visible_height: 0.03}
   sensor:
+    model: ld19
     kind: scan
     topic: "laser_{}/scan"
     count: 2
