@@ -45,9 +45,10 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
 
     # Each row (constant, a, b) below stands for: constant + a E + b V ≤ E, or ≤ V.
     steady, fresh, carried = _shares(problem, tuning, 0.0)
-    fresh[:, 0] = disturbance.sum_noise
-    steady[:, 0] = np.add(disturbance.sum_noise, problem.dead_band)
-    range_rows = edges.steady(steady) + np.array([disturbance.edge_noise, 0.0, carried])
+    misplaced, dragged = _travel_errors(problem, tuning)
+    fresh[:, 0] = disturbance.sum_noise + graph.degrees * misplaced
+    steady[:, 0] = fresh[:, 0] + problem.dead_band + dragged
+    range_rows = edges.steady(steady) + np.array([disturbance.edge_noise + misplaced, 0.0, carried])
     input_rows = None if sums is None else (sums.steady(steady) + fresh) / weights
     floor = _solve(range_rows, input_rows, problem.pins.range_floor, 3)
     if floor is None:
@@ -55,7 +56,8 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
 
     transient, fresh, carried = _shares(problem, tuning, tuning.decay)
     head_start = disturbance.stagger * tuning.gain * float(weights.max()) * (1.0 + disturbance.drift)
-    start = np.array([problem.initial_bound + head_start * floor[1], 0.0, head_start])
+    initial = problem.initial_bound + disturbance.stagger * disturbance.drift * disturbance.travel
+    start = np.array([initial + head_start * floor[1], 0.0, head_start])
 
     def rows(response: Response | SeminormResponse) -> Array:
         free, forced = response.transient(rate, transient)
@@ -84,8 +86,11 @@ def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, 
     amplitude = float((free * proof.start + forced[:, :, 0]).max())
     floor = float(robots.steady(proof.steady[:, None]).max())
     diagonal = math.sqrt(problem.axes)
+    astray = (
+        disturbance.tracking + disturbance.delay * disturbance.travel
+    )  # each slot moves by its robot's clock
     return (
-        diagonal * floor + (2.0 - 2.0 / problem.graph.size) * disturbance.tracking,
+        diagonal * floor + (2.0 - 2.0 / problem.graph.size) * astray,
         diagonal * amplitude * math.exp(tuning.decay * disturbance.stagger),
     )
 
@@ -109,6 +114,16 @@ def _memory(problem: Problem, tuning: Tuning) -> float:
     """How long before a sample an input may have been chosen that makes the sample err."""
     disturbance = problem.disturbance
     return float(tuning.max_interval.max()) + disturbance.timer + disturbance.scan_age + disturbance.delay
+
+
+def _travel_errors(problem: Problem, tuning: Tuning) -> tuple[float, Array]:
+    """What the motion of the slots adds to one measurement's error, and beyond that to each robot's e."""
+    disturbance = problem.disturbance
+    drifting, held = disturbance.drift * disturbance.travel, tuning.max_interval + disturbance.timer
+    return (
+        disturbance.delay * disturbance.travel + 2.0 * drifting * disturbance.scan_age,
+        drifting * (1.0 / tuning.gain + 2.0 * problem.graph.degrees * held),
+    )
 
 
 def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Array, float]:

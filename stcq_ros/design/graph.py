@@ -71,6 +71,16 @@ class Graph:
         hops = shortest_path(self._sparse(), directed=False, unweighted=True)
         return float(hops.sum(axis=1).max()) / self.size
 
+    @cached_property
+    def resting_gain(self) -> float:
+        """No robot is farther from the fleet's mean than this times the largest sum of a robot's edge errors."""
+        values, vectors = self.modes
+        inverse = (vectors / values) @ vectors.T
+        # The sums add up to zero, so any constant may be taken off a row, and its median leaves the least.
+        return nearest(
+            float(np.abs(inverse - np.median(inverse, axis=1, keepdims=True)).sum(axis=1).max()), 6
+        )
+
     def _sparse(self) -> csr_matrix:
         """Each edge once. A mission may list more robots than a dense matrix has room for."""
         ones, others = np.array(self.edges, dtype=np.int32).reshape(-1, 2).T

@@ -21,6 +21,7 @@ class Disturbance:
     timer: float = 0.0  # how late a sample may be, s
     drift: float = 0.0  # ρ: the error of a robot's motion, as a share of its larger input
     tracking: float = 0.0  # how far a body may be from its reference point, m
+    travel: float = 0.0  # v: how fast a slot may move, m/s
 
     @property
     def stagger(self) -> float:

@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import product
 
+from ..design.build import MAX_DESIGNED_ROBOTS
 from .convert import BOOLEANS, listed, suggest
 from .document import Document, Place, shown
-from .model import HOME, Mission, Point, in_plane
+from .model import HOME, Formation, Mission, Point, in_plane
 from .namespace import REPLAY
 from .problems import graph_of
+from .shapes import SHAPES
 
 MAX_LISTED_ROBOTS = 10_000
 ROBOT_NAME = r"(?!.*__)[A-Za-z][A-Za-z0-9_]{0,63}"
@@ -28,9 +30,23 @@ _LONGEST_TOPIC = 128
 _Faults = Iterator[tuple[Place, str]]
 
 
+def check_given(mission: Mission, document: Document) -> None:
+    """Raise the first fault of a mission as it was typed, without which its slots can be filled in."""
+    _check(mission, document, (_names, _formations, _open_formations))
+
+
+def check_slots(mission: Mission, document: Document) -> None:
+    """Raise the first fault of a mission's points, without which its edges can be filled in."""
+    _check(mission, document, (_axes,))
+
+
 def check_mission(mission: Mission, document: Document) -> None:
-    """Raise the first fault of the mission. Each rule relies on those before it."""
-    rules = (_names, _edges, _parts, _protocol, _formations, _axes, _platform, _topics, _room, _route, _world)
+    """Raise the first of the other faults."""
+    _check(mission, document, (_edges, _parts, _protocol, _platform, _topics, _room, _route, _world))
+
+
+def _check(mission: Mission, document: Document, rules: Sequence[Callable[[Mission], _Faults]]) -> None:
+    """Each rule relies on those before it."""
     for rule in rules:
         for place, message in rule(mission):
             raise document.error(place, message)
@@ -130,15 +146,53 @@ def _formations(mission: Mission) -> _Faults:
                 place,
                 "not a formation's name. Use up to 64 letters, digits, `_` and `-`, such as `two_rows`.",
             )
-        yield from _every_robot(slots, place, mission)
+        if not isinstance(slots, Formation):
+            yield from _every_robot(slots, place, mission)
+
+
+def _open_formations(mission: Mission) -> _Faults:
+    count = len(mission.robots)
+    if count > MAX_DESIGNED_ROBOTS and (mission.is_planned or mission.open_shapes):
+        yield (
+            ("robots",),
+            f"slots are assigned and planned for at most {MAX_DESIGNED_ROBOTS:,} robots. Use fewer.",
+        )
+    for name, robot in mission.robots.items() if mission.formation else ():
+        if robot.slot:
+            yield ("robots", name, "slot"), "`formation` gives the slots already. Remove one of the two."
+    for shape, formation in mission.open_shapes.items():
+        place: Place = ("formation",) if shape == HOME else ("formations", shape)
+        if bool(formation.slots) == (formation.shape is not None) or (formation.slots and formation.spacing):
+            yield place, "give either `shape` and `spacing`, or `slots`."
+        if formation.shape is None:
+            if len(formation.slots) != count:
+                cause = f"{len(formation.slots)} slots for {count} robots"
+                yield (*place, "slots"), f"{cause}. Give one for each robot."
+            if any(len(slot) != mission.axes for slot in formation.slots):
+                yield (
+                    (*place, "slots"),
+                    f"mixed axes. Give each slot {mission.axes} coordinates, as the starts have.",
+                )
+        elif formation.shape not in SHAPES:
+            yield (
+                (*place, "shape"),
+                f"`{shown(formation.shape)}` is not a shape. {suggest(formation.shape, SHAPES)}",
+            )
+        elif formation.spacing is None:
+            yield place, "the key `spacing` is missing. Add the distance between adjacent slots, such as 0.6."
+        elif mission.axes == 1 and SHAPES[formation.shape](count).imag.round(9).any():
+            yield (
+                (*place, "shape"),
+                "this shape needs a plane. Give every start two coordinates, or use `line`.",
+            )
 
 
 def _layouts(mission: Mission) -> Iterator[tuple[str, dict[Place, Point]]]:
     """Each arrangement of the whole fleet, with the places of its points in the order of the file."""
     yield "start", {("robots", name, "start"): robot.start for name, robot in mission.robots.items()}
     yield "slot", {("robots", name, "slot"): robot.slot for name, robot in mission.robots.items()}
-    for shape, slots in mission.formations.items():
-        yield "slot", {("formations", shape, name): slot for name, slot in slots.items()}
+    for shape in mission.formations:
+        yield "slot", {("formations", shape, name): slot for name, slot in mission.shapes[shape].items()}
 
 
 def _axes(mission: Mission) -> _Faults:
@@ -217,16 +271,27 @@ def _room(mission: Mission) -> _Faults:
 
 
 def _route(mission: Mission) -> _Faults:
-    fastest = mission.platform.base.max_speed / 2.0
+    fastest, shape = mission.platform.base.max_speed / 2.0, HOME
     for at, step in enumerate(mission.route):
         if step.move is not None and step.shape is not None:
             yield ("route", at), "a step has both `move` and `shape`. Split it into two steps."
+        if step.turn is not None and step.shape is not None:
+            yield ("route", at), "a step has both `turn` and `shape`. Split it into two steps."
+        if step.turn and not mission.can_turn:
+            yield (
+                ("route", at, "turn"),
+                "only a formation in the plane with `motion: planned` can turn. Set that.",
+            )
         if step.shape is not None and step.shape not in mission.shapes:
             cure = suggest(step.shape, mission.shapes)
             yield ("route", at, "shape"), f"unknown formation `{shown(step.shape)}`. {cure}"
-        if step.move is not None and (length := abs(in_plane(step.move))) > fastest * step.duration * (
-            1 + 1e-9
-        ):
+        shape = step.shape or shape
+        slots = [in_plane(slot) for slot in mission.shapes[shape].values()]
+        move, centre = in_plane(step.move or (0.0,)), sum(slots) / len(slots)
+        length = max(
+            abs(move + 1j * (step.turn or 0.0) * (slot - centre)) for slot in slots
+        )  # of the longest path
+        if length > fastest * step.duration * (1 + 1e-9):
             cause = f"{length / step.duration:.3g} m/s is more than half of base.max_speed ({fastest:g} m/s)"
             needed = math.ceil(min(10.0 * length / fastest, 1e18)) / 10.0
             yield (

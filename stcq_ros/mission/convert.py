@@ -12,7 +12,7 @@ from . import units
 from .document import Document, Node, Place, shown
 from .fields import bounds, is_required, keys, of_item
 from .lidars import LIDARS, with_lidar
-from .model import Mission, Point
+from .model import Formation, Mission, Point
 from .platform import Platform, Sensor
 from .presets import REVISION, presets_of
 
@@ -51,6 +51,22 @@ def _homes(name: str, section: Any = Mission, path: str = "") -> list[str]:
         if is_dataclass(entry.type):
             found += _homes(name, entry.type, f"{path}.{entry.name}")
     return found
+
+
+def _meant(choices: list[Any], node: Node) -> Any:
+    """Which of a key's types a value is meant to be."""
+    if Formation in choices and isinstance(node.value, dict):
+        # A robot may be called `shape` too, but its slot is a list of numbers.
+        given = {name: inner.value for name, inner in node.value.items() if name in keys(Formation)}
+        if any(
+            isinstance(v, str) or (v and isinstance(v, list) and isinstance(v[0].value, list))
+            for v in given.values()
+        ):
+            return Formation
+    return next(
+        (kind for kind in choices if (get_origin(kind) is Mapping) == isinstance(node.value, dict)),
+        choices[0],
+    )
 
 
 def _described(node: Node) -> str:
@@ -130,11 +146,8 @@ class Converter:
                 for name, inner in node.value.items()
             }
         if origin is UnionType:
-            fitting = (
-                part for part in parts if (get_origin(part) is Mapping) == isinstance(node.value, dict)
-            )
             return self.value(
-                next((part for part in fitting if part is not NoneType), parts[0]), node, place, limits
+                _meant([part for part in parts if part is not NoneType], node), node, place, limits
             )
         return self.section(kind, node, place)
 

@@ -6,18 +6,21 @@ from dataclasses import replace
 from functools import lru_cache
 
 from ..design.build import quick_design, tuned_design
+from ..design.graph import Graph
 from ..design.problem import Pins, Problem
 from ..design.refusal import broken_inequality, protocol_cures
 from ..design.result import Design
 from ..errors import InputError
 from .advice import best_edge, cures
 from .fingerprint import fingerprint
-from .model import Mission
-from .problems import NamedEdges, Names, graph_of, later_epoch_problem, problem_of
+from .model import HOME, Mission
+from .planning.plan import Plan
+from .problems import NamedEdges, Names, graph_of, later_epoch_problem, planned_problem, problem_of
+from .rehearsal import rehearse_change
 from .route import Route
 from .sight import check_change, check_sight
 
-__all__ = ["design_mission", "fingerprint", "redesign"]
+__all__ = ["design_mission", "fingerprint", "planned_design", "redesign"]
 
 _KEPT = 256
 _designs: dict[Problem, Design] = {}  # not `lru_cache`, which would take `progress` for a part of the key
@@ -27,11 +30,17 @@ _quick_design = lru_cache(maxsize=_KEPT * 8)(quick_design)
 def design_mission(mission: Mission, progress: Callable[[float], None] | None = None) -> Design:
     """Choose what the mission leaves out, and certify it. `progress` is told the share that is done."""
     problem = problem_of(mission)
-    if not mission.platform.is_ideal:
+    if mission.is_planned:
+        for before, after in [(None, HOME), *Route(mission).changes]:
+            rehearse_change(mission, before, after)
+    elif not mission.platform.is_ideal:
         check_sight(mission)
         for old, new in Route(mission).changes:
             check_change(mission, old, new)
-    design = _designs.get(problem) or tuned_design(problem, progress or (lambda share: None))
+    if mission.is_planned:
+        design = _quick_design(problem)  # as the robots will, for each plan
+    else:
+        design = _designs.get(problem) or tuned_design(problem, progress or (lambda share: None))
     if design is None:
         raise InputError(_refusal(mission, problem))
     if len(_designs) >= _KEPT:
@@ -53,7 +62,17 @@ def redesign(
     graph = graph_of(members, edges)
     if not edges or len(graph.parts) > 1 or not math.isfinite(spread + pull):
         return None
-    problem = later_epoch_problem(mission, members, graph, spread, pull)
+    return _with_pins_that_hold(mission, later_epoch_problem(mission, members, graph, spread, pull), pull)
+
+
+def planned_design(mission: Mission, members: Names, plan: Plan, misfit: float) -> Design | None:
+    """The design for an epoch that follows a plan, or None if nothing can be certified."""
+    if len(Graph(len(members), plan.edges).parts) > 1:
+        return None
+    return _with_pins_that_hold(mission, planned_problem(mission, members, plan, misfit), misfit)
+
+
+def _with_pins_that_hold(mission: Mission, problem: Problem, pull: float) -> Design | None:
     pins = problem.pins
     if pins.gain is not None and pins.gain * pull > mission.platform.base.max_speed:
         pins = replace(pins, gain=None, decay=None, max_interval=None)

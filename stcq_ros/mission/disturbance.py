@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from ..design.graph import Graph
 from ..design.problem import Disturbance
 from ..design.rounding import down, nearest
-from .model import Mission, in_plane
+from .model import Mission
 from .platform import Platform
 
 TIMER_LATENESS = 0.02  # s
 LONGEST_INTERVAL = 3.0  # s; neighbours must hear from a robot, and see it, this often
 SPEED_SHARE = 0.75  # of the speed limit; the rest is for catching up with the reference point
+_RESTING_SHARE = 1.25  # of the tolerance, for the error with every robot at the edge of the dead band
 _TURNING_TIME = 1.0  # s that a differential base needs to face a new input
 
 
@@ -73,7 +74,7 @@ def expected_pull(mission: Mission, errors: Mapping[str, complex], misplaced: fl
     )
 
 
-def dead_band_of(mission: Mission, lambda2: float, share: float = 0.7) -> float:
+def dead_band_of(mission: Mission, graph: Graph, slots: Sequence[complex], share: float = 0.7) -> float:
     """The mission's dead band: by default, wide enough that a formed fleet neither walks nor fidgets.
 
     Unless walking asks for more, it leaves an error of about this `share` of the tolerance.
@@ -84,13 +85,22 @@ def dead_band_of(mission: Mission, lambda2: float, share: float = 0.7) -> float:
     if platform.is_ideal:
         return 0.0
     total = 0.0
-    for name in mission.names:
-        offsets = [in_plane(offset) for offset in mission.offsets(name).values()]
+    for robot, others in enumerate(graph.neighbours):
+        offsets = [slots[robot] - slots[other] for other in others]
         errors = [sensor_errors(platform, abs(offset)) for offset in offsets]
         deviation = math.sqrt(sum(along**2 + across**2 / 3.0 for along, across in errors))
         total += platform.heading_error * abs(sum(offsets)) + 2.0 * deviation
-    walking = total / len(mission.names)
-    return nearest(max(walking, share * mission.tolerance * min(1.0, nearest(lambda2, 6))))
+    walking = total / graph.size
+    wanted = max(walking, share * mission.tolerance * min(1.0, nearest(graph.lambda2, 6)))
+    return nearest(min(wanted, widest_dead_band(mission, graph)))
+
+
+def widest_dead_band(mission: Mission, graph: Graph) -> float:
+    """The dead band beyond which a fleet could come to rest outside the tolerance, which is worse than fidgeting.
+
+    The worst case needs every robot at the edge of the band, but robots only come to rest in its inner half.
+    """
+    return _RESTING_SHARE * mission.tolerance / graph.resting_gain
 
 
 def sensor_errors(platform: Platform, distance: float) -> tuple[float, float]:

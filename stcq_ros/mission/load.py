@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from .checks import check_mission
+from .checks import check_given, check_mission, check_slots
 from .convert import Converter
 from .document import Document, Node, Place, parse_document, read_text
+from .formation import adjacent_edges, with_slots
 from .model import FORMAT_VERSION, Mission
 from .namespace import as_prefix
 from .presets import REVISION, TOLERANCES
@@ -40,17 +41,20 @@ def parse_mission(text: str, source: str = "mission", revision: int = REVISION) 
         namespace = as_prefix(given.namespace)
     except InputError as error:
         raise document.error(("namespace",), str(error)) from None
+    check_given(given, document)
     mission = replace(
-        given,
+        with_slots(given),
         namespace=namespace,
-        robots={
-            name: robot if robot.slot else replace(robot, slot=(0.0,) * len(robot.start))
-            for name, robot in given.robots.items()
-        },
         tolerance=given.tolerance if document.find("tolerance") else TOLERANCES[given.platform.preset],
         text=document.text,
         source=source,
     )
+    check_slots(mission, document)
+    if not document.find("edges"):
+        if not mission.is_planned and mission.formation is None:
+            cure = "List the pairs of robots that measure and hear each other, or set `motion: planned`."
+            raise document.error((), f"the key `edges` is missing. Add it. {cure}")
+        mission = replace(mission, edges=adjacent_edges(mission))
     check_mission(mission, document)
     warnings = tuple(document.located(*found) for found in suspicions(mission, converter.bare_angles))
     for warning in warnings:

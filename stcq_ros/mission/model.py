@@ -1,6 +1,6 @@
 """A mission: one fleet, its graph, its slots and what it is to do."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -83,11 +83,23 @@ class Scenery:
 
 @dataclass(frozen=True)
 class Step:
-    """One timed step of a route. With neither `move` nor `shape` the fleet holds."""
+    """One timed step of a route. With no `move`, `turn` or `shape` the fleet holds."""
 
     duration: float = key("How long the step takes, s.", above=0, unit="s")
     move: Point | None = key("Travel by this much, at a steady speed, m.", None, unit="m")
     shape: str | None = key("Take this formation.", None)
+    turn: float | None = key("Turn counterclockwise by this much, at a steady rate, rad.", None, unit="rad")
+
+
+@dataclass(frozen=True)
+class Formation:
+    """A formation in which any robot may take any slot: a named shape, or a list of slots."""
+
+    shape: str | None = key("The name of a shape, such as `circle`.", None)
+    spacing: float | None = key(
+        "The distance between the shape's adjacent slots, m.", None, above=0, unit="m"
+    )
+    slots: tuple[Point, ...] = key("Instead of a shape: as many slots as there are robots, m.", (), unit="m")
 
 
 @dataclass(frozen=True)
@@ -95,7 +107,7 @@ class Mission:
     """A checked mission file, with every slot and the tolerance filled in."""
 
     robots: Mapping[str, RobotEntry] = key("The robots, by name. A name is also a ROS namespace.")
-    edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.")
+    edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.", ())
     version: int = key("The format of this file.", FORMAT_VERSION)
     namespace: str = key("A prefix such as `/lab` for the robots' and the fleet's topics.", "")
     platform: Platform = key("A preset's name, or a mapping of `preset` and overrides.", Platform())
@@ -106,10 +118,17 @@ class Mission:
     protocol: Protocol = key("The protocol's parameters.", Protocol())
     safety: Safety = key("The rules that stop a robot.", Safety())
     world: Scenery = key("Walls and obstacles of simulated worlds.", Scenery())
-    formations: Mapping[str, Mapping[str, Point]] = key(
-        "More formations: a slot for each robot.", {}, unit="m"
+    formations: Mapping[str, Mapping[str, Point] | Formation] = key(
+        "More formations: a slot for each robot, or as `formation`.", {}, unit="m"
     )
     route: tuple[Step, ...] = key("Timed steps, from the first epoch on.", ())
+    formation: Formation | None = key("`home`, in place of the robots' own `slot` keys.", None)
+    motion: Literal["consensus", "planned"] = key(
+        "Whether the protocol alone moves the robots, or holds them on slots that follow planned paths.",
+        "consensus",
+    )
+    # The slots that the robots are expected to take in those of `formations` that leave it open.
+    expected_slots: Mapping[str, Mapping[str, Point]] = field(default_factory=dict, repr=False)
     text: str = field(default="", compare=False, repr=False)  # the file as it was read, for bags
     source: str = field(default="mission", compare=False, repr=False)  # its name, for messages
     warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)  # of values hardly meant so
@@ -136,12 +155,39 @@ class Mission:
     @cached_property
     def shapes(self) -> Mapping[str, Mapping[str, Point]]:
         """Every formation's slots by its name, `HOME` first."""
-        return {HOME: {name: robot.slot for name, robot in self.robots.items()}, **self.formations}
+        others = {
+            shape: self.expected_slots[shape] if isinstance(slots, Formation) else slots
+            for shape, slots in self.formations.items()
+        }
+        return {HOME: {name: robot.slot for name, robot in self.robots.items()}, **others}
 
-    def offsets(self, robot: str, shape: str = HOME) -> dict[str, Point]:
-        """For each neighbour, the slot of `robot` minus that neighbour's."""
+    @cached_property
+    def open_shapes(self) -> Mapping[str, Formation]:
+        """The formations in which any robot may take any slot, by name."""
+        given = {**self.formations, HOME: self.formation}
+        return {shape: slots for shape, slots in given.items() if isinstance(slots, Formation)}
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether the slots follow planned paths."""
+        return self.motion == "planned"
+
+    @property
+    def can_turn(self) -> bool:
+        """Whether the formation can turn."""
+        return self.is_planned and self.axes == 2
+
+    @cached_property
+    def peers(self) -> Mapping[str, tuple[str, ...]]:
+        """The robots that each one listens to and looks for: its neighbours, or with a plan all others."""
+        if not self.is_planned:
+            return self.neighbours
+        return {name: tuple(other for other in self.names if other != name) for name in self.names}
+
+    def offsets(self, robot: str, shape: str = HOME, others: Sequence[str] | None = None) -> dict[str, Point]:
+        """The slot of `robot` minus that of each of its neighbours, or of each of `others`."""
         slots = self.shapes[shape]
         return {
             other: tuple(mine - theirs for mine, theirs in zip(slots[robot], slots[other], strict=True))
-            for other in self.neighbours[robot]
+            for other in (self.neighbours[robot] if others is None else others)
         }

@@ -108,6 +108,11 @@ class Sensor:
         return self.count * self.field_of_view >= TURN - gap - _ROUNDING
 
     @property
+    def bearing_error(self) -> float:
+        """The standard deviation of the bearing of a neighbour."""
+        return self.deviation(0.5) / 0.5 if self.kind == "poses" else self.resolution / 3.0
+
+    @property
     def handedness(self) -> float:
         """The sign of an angle of the sensor's own, seen from above the robot."""
         return -1.0 if self.upside_down else 1.0

@@ -10,12 +10,23 @@ from ..design.graph import Graph
 from ..design.problem import Pins, Problem
 from ..design.rounding import nearest, up
 from ..errors import InputError
-from .disturbance import dead_band_of, disturbance_of, expected_pull, gain_limit, interval_limits
+from .disturbance import (
+    dead_band_of,
+    disturbance_of,
+    expected_pull,
+    gain_limit,
+    interval_limits,
+    widest_dead_band,
+)
+from .formation import holding_plan
 from .model import Mission, PerRobot, in_plane
+from .planning.plan import Plan
 
 Names = tuple[str, ...]
 NamedEdges = tuple[tuple[str, str], ...]
 
+_LENGTH_STEP = 0.25  # m to which the lengths of planned edges are rounded up, so that designs recur
+_USUAL_MISFIT = 0.02  # m
 _SMALLEST = 1e-30
 
 
@@ -42,6 +53,8 @@ def problem_of(mission: Mission) -> Problem:
             "designer takes. Split the fleet into several missions."
         )
     _check_scales(mission)
+    if mission.is_planned:
+        return planned_problem(mission, names, holding_plan(mission), _USUAL_MISFIT)
     graph = graph_of(names, mission.edges)
     lengths = []
     for one, other in ((names[one], names[other]) for one, other in graph.edges):
@@ -66,12 +79,34 @@ def later_epoch_problem(
     if mission.protocol.dead_band is None and band:
         # A weaker graph leaves a larger error for the same band. Half of it still stops a fleet from walking.
         weakening = nearest(graph.lambda2 / graph_of(mission.names, mission.edges).lambda2, 6)
-        band = nearest(band * min(1.0, max(0.5, weakening)))
+        band = nearest(min(band * min(1.0, max(0.5, weakening)), widest_dead_band(mission, graph)))
     return replace(problem, initial_bound=up(bound), dead_band=band)
 
 
-def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float], pull: float) -> Problem:
-    """A problem that lacks only its initial bound."""
+def planned_problem(mission: Mission, members: Names, plan: Plan, misfit: float) -> Problem:
+    """The design problem of an epoch that follows a plan, from a layout that fits each edge to within `misfit`."""
+    graph = Graph(len(members), plan.edges)
+    longest = (max(abs(row[one] - row[other]) for row in plan.waypoints) for one, other in graph.edges)
+    lengths = [_LENGTH_STEP * math.ceil((length + misfit) / _LENGTH_STEP) for length in longest]
+    slots = [
+        complex(round(at.real, 2), round(at.imag, 2))
+        for at in (end - plan.waypoints[-1][0] for end in plan.waypoints[-1])
+    ]
+    problem = _problem(mission, members, graph, lengths, graph.max_degree * misfit, (graph, slots))
+    bound = max(graph.reach * (misfit + problem.disturbance.edge_noise), mission.tolerance)
+    travel = 0.0 if mission.platform.is_ideal else mission.platform.base.max_speed
+    return replace(problem, initial_bound=up(bound), disturbance=replace(problem.disturbance, travel=travel))
+
+
+def _problem(
+    mission: Mission,
+    names: Names,
+    graph: Graph,
+    lengths: list[float],
+    pull: float,
+    resting: tuple[Graph, list[complex]] | None = None,
+) -> Problem:
+    """A problem that lacks only its initial bound. Its dead band suits `resting`, a graph and slots, or `home`."""
     protocol, platform = mission.protocol, mission.platform
 
     def each(value: PerRobot | None) -> tuple[float, ...] | None:
@@ -79,7 +114,10 @@ def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float],
             return None
         return tuple(float(value[name] if isinstance(value, Mapping) else value) for name in names)
 
-    lambda2 = graph_of(mission.names, mission.edges).lambda2
+    resting = resting or (
+        graph_of(mission.names, mission.edges),
+        [in_plane(r.slot) for r in mission.robots.values()],
+    )
     return Problem(
         names=names,
         graph=graph,
@@ -96,8 +134,8 @@ def _problem(mission: Mission, names: Names, graph: Graph, lengths: list[float],
             each(protocol.max_interval),
         ),
         disturbance=disturbance_of(platform, graph, lengths, mission.axes),
-        dead_band=dead_band_of(mission, lambda2),
-        narrow_band=dead_band_of(mission, lambda2, 0.1),
+        dead_band=dead_band_of(mission, *resting),
+        narrow_band=dead_band_of(mission, *resting, 0.1),
         max_gain=gain_limit(platform, graph, pull),
         intervals=interval_limits(platform),
     )

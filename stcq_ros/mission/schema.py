@@ -13,6 +13,7 @@ from .lidars import LIDARS
 from .model import FORMAT_VERSION, HOME, Mission, Point
 from .namespace import LONGEST_NAMESPACE, NAMESPACE
 from .presets import PRESETS
+from .shapes import SHAPES
 from .units import QUANTITIES
 
 Schema = dict[str, Any]
@@ -29,6 +30,9 @@ def mission_schema() -> Schema:
     top["robots"].update(minProperties=2, maxProperties=MAX_LISTED_ROBOTS, propertyNames=robot_names)
     top["edges"].update(minItems=1, uniqueItems=True)
     top["edges"]["items"].update(uniqueItems=True)
+    schema["anyOf"] = [{"required": [name]} for name in ("edges", "formation", "motion")]
+    for formation in (top["formation"], top["formations"]["additionalProperties"]["anyOf"][1]):
+        formation["properties"]["shape"].update(enum=[*SHAPES, None])
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)
     top["namespace"].update(pattern=f"^{NAMESPACE}$", maxLength=LONGEST_NAMESPACE)
     top["formations"].update(propertyNames={"pattern": f"^{FORMATION_NAME}$", "not": {"const": HOME}})
@@ -86,6 +90,8 @@ def _value(kind: Any, limits: Mapping[str, Any]) -> Schema:
         # A keyword binds only values of its own type, so the choices can share one schema, for which
         # editors give better messages than for `anyOf`.
         choices = [_value(part, limits) for part in parts if part is not NoneType]
+        if len(choices) > 1 and all(choice["type"] == "object" for choice in choices):
+            return {"type": "object", "anyOf": choices}
         merged = {word: rule for choice in choices for word, rule in choice.items()}
         return {**merged, "type": [name for choice in choices for name in _types(choice)]}
     return _section(kind)

@@ -80,6 +80,14 @@ class Started:
     dead_band: float = 0.0
     threshold: float = 0.0
     max_interval: float = 0.0
+    # With `motion: planned`, and in the formation's own frame, which is turned by `angle` against the shared one:
+    angle: float = 0.0
+    slots: Mapping[str, tuple[float, ...]] | None = None  # the mission's slot that each robot is to take
+    paths: Mapping[str, tuple[tuple[float, float], ...]] | None = None  # each member's waypoints
+    schedule: tuple[
+        tuple[float, float], ...
+    ] = ()  # the epoch's time, and the number of the waypoint reached then
+    is_final: bool = True  # the paths end in the formation, and the route goes on from their end
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +103,9 @@ class Sampled:
     relative: Mapping[str, tuple[float, ...]]  # this robot's position minus each neighbour's
     position: tuple[float, float]  # by odometry from its `start`, in the shared heading
     due: float | None = None  # the epoch's time for which the next sample is now planned
+    offsets: Mapping[str, tuple[float, ...]] | None = (
+        None  # the slots' differences, if they are not the mission's
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,4 +119,24 @@ class Received:
     due: float | None = None  # as in `Sampled`
 
 
-Action = Drive | SendIndex | SendBeacon | WakeAt | SensorPower | Note | Looked | Started | Sampled | Received
+@dataclass(frozen=True, slots=True)
+class Turned:
+    """For the record: the formation has turned by `angle` in all, and from now on turns at `rate`."""
+
+    angle: float
+    rate: float
+
+
+Action = (
+    Drive
+    | SendIndex
+    | SendBeacon
+    | WakeAt
+    | SensorPower
+    | Note
+    | Looked
+    | Started
+    | Sampled
+    | Received
+    | Turned
+)

@@ -60,7 +60,7 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class Steer:
-    """The operator's velocity for the whole fleet, in the shared frame."""
+    """The operator's twist for the whole formation, along its own axes. Until it turns, those are the shared ones."""
 
     x: float
     y: float

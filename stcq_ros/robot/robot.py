@@ -177,17 +177,20 @@ class Robot:
 
     def _on_steer(self, steer: events.Steer) -> None:
         now, velocity = self._now, complex(steer.x, steer.y if self._mission.axes == 2 else 0.0)
-        if not abs(velocity.real) + abs(velocity.imag) < 1e6:
+        if not abs(velocity.real) + abs(velocity.imag) + abs(steer.turn) < 1e6:
             self._log.mention(now, "steering", "ignored a velocity on `/fleet/cmd_vel` that is not finite")
             return
-        if steer.turn:
+        turn_rate = steer.turn if self._mission.can_turn else 0.0
+        if steer.turn != turn_rate:
             self._log.mention(
-                now, "steering", "the fleet does not turn: only the linear velocity is followed"
+                now,
+                "steering",
+                "the fleet does not turn without `motion: planned` in the plane: only the linear velocity is followed",
             )
-        self._supervisor.steering = (now, velocity)
+        self._supervisor.steering = (now, velocity, turn_rate)
         if self._supervisor.controller is not None:
-            self._supervisor.controller.steer(velocity, now)
-            if velocity:
+            self._supervisor.controller.steer(velocity, turn_rate, now)
+            if velocity or turn_rate:
                 self._power.need_by(now, now)
 
     def _on_order(self, text: str) -> None:

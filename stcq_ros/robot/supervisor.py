@@ -12,6 +12,8 @@ from .coordination.agreement import Agreement
 from .coordination.formation_requests import FormationRequests
 from .coordination.orders import Orders
 from .coordination.peers import Peers
+from .coordination.planned_agreement import PlannedAgreement
+from .coordination.tally_agreement import TallyAgreement
 from .formats.radio import Beacon, MalformedError, Mode
 from .safety.deadlock import DeadlockDetector
 from .safety.retries import RetryLimit
@@ -21,7 +23,8 @@ from .tracking.edge_validation import EdgeValidator
 from .tracking.heading_alignment import HeadingAligner
 from .tracking.search import NeighbourSearch
 
-_ROUTINE = ("shape", "edge", "order", "shutdown")  # reasons for a new round that are no fault
+_SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
+_ROUTINE = ("shape", "edge", "plan", "order", "shutdown")  # reasons for a new round that are no fault
 
 
 class Supervisor:
@@ -48,18 +51,25 @@ class Supervisor:
         self._retries = RetryLimit()
         self.peers = Peers(mission, name, fingerprint)
         shared = (mission, name, subsystems.tracker, subsystems.odometry, self.peers)
-        self._heading = HeadingAligner(*shared)
-        self.edges = EdgeValidator(*shared, self._heading)
-        self._search = NeighbourSearch(*shared, self._heading, self.edges)
-        self.agreement = Agreement(mission, design, name, boot, self.peers, self.edges)
+        heading = HeadingAligner(*shared)
+        self.edges = EdgeValidator(*shared, heading)
+        self._search = NeighbourSearch(*shared, heading, self.edges)
+        kind = PlannedAgreement if mission.is_planned else TallyAgreement
+        self.agreement: Agreement = kind(
+            mission, design, name, boot, subsystems, self.peers, heading, self.edges
+        )
         self.formations = FormationRequests(mission)
         self.controller: EpochController | None = None
-        self.steering = (-inf, 0j)  # the operator's last velocity, and when it came
+        self.steering = (-inf, 0j, 0.0)  # when the operator's last twist came, and what it was
         self._halted = (-inf, "")
 
     def progress(self, now: float) -> float:
         """The seconds of the route that are done."""
-        return self.controller.epoch.progress(now) if self.controller else self.agreement.round.progress / 1e3
+        return (
+            self.controller.epoch.slots.progress(now)
+            if self.controller
+            else self.agreement.round.progress / 1e3
+        )
 
     def state(self, now: float) -> tuple[State, str]:
         """The robot's state, and the reason for it."""
@@ -116,7 +126,10 @@ class Supervisor:
         elif beacon.latest is not None and neighbour in controller.epoch.neighbours:
             controller.receive(neighbour, beacon.latest, now)
             if doubt := self.edges.audit(
-                neighbour, now, controller.epoch.neighbours, controller.epoch.is_calm
+                neighbour,
+                now,
+                controller.epoch.neighbours,
+                controller.epoch.is_calm and now > controller.epoch.slots.arrival + _SETTLING,
             ):
                 controller.trouble = ("disagreement", doubt)
 
@@ -139,7 +152,7 @@ class Supervisor:
         controller = self.controller
         if controller is not None and controller.trouble is not None:
             kind, reason = controller.trouble
-            steered = bool(controller.epoch.common_velocity(now))
+            steered = now >= controller.epoch.slots.arrival and bool(controller.epoch.slot_velocity(now))
             if kind == "blocked" and self._deadlock.blocked(self._subsystems.odometry.centre, steered, now):
                 kind, reason = "deadlock", f"deadlock: {reason}, epoch after epoch"
             controller.doubt(reason)
@@ -166,32 +179,42 @@ class Supervisor:
             now - (epoch.start if epoch else agreement.start) if agreement.decision else 0.0,
             epoch.latest if epoch else None,
             {agreement.membership.numbers[name]: at for name, at in view.items()},
+            *agreement.beacon_parts(now),
         )
         return SendBeacon(beacon.pack())
 
+    def _partners(self) -> tuple[str, ...]:
+        """The robots that the epoch counts on: this one's neighbours in it, or with a plan all its members."""
+        team = self.agreement.team
+        if self._mission.is_planned:
+            return tuple(name for name in team.members if name != self._name)
+        return team.neighbours(self._name)
+
     def _must_search(self, now: float) -> bool:
-        """Whether any neighbour is outside the epoch, unseen or unheard."""
+        """Whether any neighbour is outside the epoch, unseen or unheard, or the robots move along a plan."""
         controller = self.controller
         return (
             controller is None
             or controller.is_searching
-            or len(controller.epoch.neighbours) < len(self._subsystems.tracker.neighbours)
-            or any(self.peers.is_overdue(name, now) for name in controller.epoch.neighbours)
+            or now < controller.epoch.slots.arrival + _SETTLING
+            or len(self._partners()) < len(self._subsystems.tracker.neighbours)
+            or any(self.peers.is_overdue(name, now) for name in self._partners())
         )
 
     def _find_neighbours(self, now: float) -> None:
         scans, epoch = self._subsystems.scans, self.controller.epoch if self.controller else None
         if not scans.is_fresh(now):
             return
-        settled_in = self.agreement.shape if epoch and epoch.is_resting else None
-        self._search.search(now, epoch.neighbours if epoch else (), settled_in)
+        settled = epoch is not None and epoch.is_resting and not self._mission.is_planned
+        offsets = self._mission.offsets(self._name, self.agreement.shape) if settled else {}
+        self._search.search(now, epoch.followed if epoch else (), offsets)
         self.edges.confirm(now, self.agreement.round.number)
         if scans.unreadable:
             self._subsystems.log.mention(now, "unreadable", f"cannot read the scans: {scans.unreadable}")
 
     def _check_neighbours(self, controller: EpochController, now: float) -> None:
         controller.check_neighbours(now)
-        for name in controller.epoch.neighbours:
+        for name in self._partners():
             if complaint := self.peers.complaint(name, now):
                 controller.trouble = ("neighbour", f"lost {name}: {complaint}")
 
@@ -203,10 +226,12 @@ class Supervisor:
         self._subsystems.power.need_by(now if needed else controller.epoch.due, now)
 
     def _work_on_round(self, now: float, fault: str) -> None:
-        """Enter the present round when fit to, and call a new one for an edge or a change of shape."""
+        """Enter the present round when fit to, and call a new one for an edge, a plan or a change of shape."""
         unready = bool(fault) or self._orders.mode is not Mode.RUN or self._is_held_up(now)
         if reason := self.agreement.work(now, unready):
             self._call_round(now, "edge", reason)
+        if self.controller is not None and (reason := self.agreement.review(self.controller.epoch, now)):
+            self._call_round(now, "plan", reason)
         running = self.controller is not None
         if shape := self.formations.due(self.agreement.shape, self.progress(now), running):
             self._call_round(now, "shape", f"changing to the formation `{shape}`", shape)
@@ -214,8 +239,15 @@ class Supervisor:
     def _is_held_up(self, now: float) -> bool:
         if self.controller is not None:
             return False
-        time, steering = self.steering
-        wanted = self.formations.route.velocity(self.progress(now)) + steering * (now - time < STEER_TIMEOUT)
+        (time, velocity, turn_rate), route, progress = (
+            self.steering,
+            self.formations.route,
+            self.progress(now),
+        )
+        steered = now - time < STEER_TIMEOUT
+        wanted = self.agreement.steered_velocity(
+            route.velocity(progress) + velocity * steered, route.turn_rate(progress) + turn_rate * steered
+        )
         return bool(self._deadlock.reason(wanted, now))
 
     def _call_round(self, now: float, kind: str, reason: str, shape: str | None = None) -> None:
@@ -230,8 +262,7 @@ class Supervisor:
         self._halted = (now, reason)
         if self.controller is not None:
             self._retries.note_epoch(now - self.controller.epoch.start)
-            for name in self.controller.epoch.neighbours:
-                self._subsystems.tracker.tracks[name].follow(None, now)
+            self.controller.end(now)
             self.controller = None
             self._subsystems.power.need_by(now, now)
 
@@ -246,7 +277,7 @@ class Supervisor:
             )
             self._call_round(now, "mismatch", subsystems.health.fatal)
             return
-        self._heading.align(self.edges.view(now), agreement.team.neighbours(self._name))
+        slots, followed = agreement.begin_epoch(now)
         epoch = Epoch(
             self._mission,
             self._name,
@@ -254,11 +285,11 @@ class Supervisor:
             agreement.team,
             design,
             agreement.shape,
-            start=agreement.start,
-            progress=agreement.round.progress / 1e3,
+            slots=slots,
+            followed=followed,
             origin=subsystems.odometry.centre,
         )
-        for name in epoch.neighbours:
+        for name in followed:
             subsystems.tracker.tracks[name].follow(epoch.path(name), now)
         subsystems.guard.reset()
         self.controller = EpochController(

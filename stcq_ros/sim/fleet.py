@@ -173,7 +173,7 @@ class Fleet:
 
     def _transmit(self, sender: str, event: events.Event) -> None:
         radio, chance = self.radio, self._random.random
-        for name in self.mission.neighbours[sender]:
+        for name in self.mission.peers[sender]:
             if (name in radio.apart) == (sender in radio.apart) and chance() >= radio.loss:
                 for _ in range(1 + (chance() < radio.repeats)):
                     self._deliver_at(self.time + radio.delay + radio.jitter * chance(), name, event)

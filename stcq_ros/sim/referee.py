@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..mission.model import HOME, Mission
+from ..mission.model import Mission
 from ..mission.route import Route
 from ..robot.actions import Action, Note, Sampled, Started
 from ..robot.states import STATES
+from .goal import Goal, route_delay
 from .outcome import Outcome, SampleEvent, formation_error, settling_time
 
 HOLD_TIME = 3.0
@@ -20,13 +21,9 @@ class Referee:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self._route = Route(mission)
-        self._slots = {
-            shape: np.array([slots[name] for name in mission.names])
-            for shape, slots in mission.shapes.items()
-        }
+        self.goal = Goal(mission)
         self.first_start: float | None = None
         self.closed = False  # the run is being ended on purpose, so stops are no news
-        self.shape = HOME
         self.error = float("nan")
         self.events: list[SampleEvent] = []
         self.notes: list[str] = []
@@ -39,14 +36,21 @@ class Referee:
         self._states = dict.fromkeys(mission.names, "waiting")
         self._reasons = dict.fromkeys(mission.names, "not heard yet")
 
+    @property
+    def shape(self) -> str:
+        """The formation that the fleet is in, or is taking."""
+        return self.goal.shape
+
     def hear(self, robot: str, time: float, actions: Iterable[Action]) -> None:
         """Take in what one robot did at `time`."""
         for action in actions:
+            self.goal.hear(time, action)
             if isinstance(action, Started):
                 start = self._starts.setdefault(action.epoch_id, time - action.clock)
                 self.first_start = start if self.first_start is None else self.first_start
-                self.shape = action.shape
-                self._route_end = start + self._route.duration - action.progress
+                self._route_end = start + route_delay(action) + self._route.duration - action.progress
+                if not self._route.duration:
+                    self._route_end = start
             elif isinstance(action, Sampled) and self.first_start is not None:
                 at = self._starts.get(action.epoch_id, time - action.time) + action.time - self.first_start
                 self.events.append(SampleEvent(at, robot, action.index, action.cause, action.saturations))
@@ -59,7 +63,7 @@ class Referee:
     def watch(self, time: float, centres: Sequence[complex]) -> None:
         """Take in the true positions, in the mission's order."""
         positions = [(at.real, at.imag)[: self._mission.axes] for at in centres]
-        self.error = float(formation_error(np.array(positions), self._slots[self.shape]))
+        self.error = float(formation_error(np.array(positions), self.goal.slots(time)))
         if self.first_start is None or time < self.first_start:
             self._times, self._positions, self._errors = [], [], []
         self._times.append(time)

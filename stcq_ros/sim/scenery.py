@@ -18,11 +18,12 @@ def walls_of(mission: Mission) -> list[Wall]:
     """The room's four walls, and the mission's own."""
     starts = [in_plane(robot.start) for robot in mission.robots.values()]
     middle = sum(starts) / len(starts)
-    points = list(starts)
+    points, route = list(starts), Route(mission)
     for slots in mission.shapes.values():
         shape = [in_plane(slot) for slot in slots.values()]
-        shift = middle - sum(shape) / len(shape)
-        points += [slot + shift + waypoint for slot in shape for waypoint in Route(mission).waypoints]
+        centre = sum(shape) / len(shape)
+        poses = zip(route.waypoints, route.angles, strict=True)
+        points += [middle + at + (slot - centre) * rect(1.0, angle) for at, angle in poses for slot in shape]
     margin = mission.world.margin + mission.platform.body.radius
     left, right = min(p.real for p in points) - margin, max(p.real for p in points) + margin
     bottom, top = min(p.imag for p in points) - margin, max(p.imag for p in points) + margin

@@ -125,7 +125,7 @@ class World:
         mount, mount_yaw = sensor.unit_pose(0)
         seen = (
             ((others[other][0] - position) * rect(1.0, -yaw) - mount) * rect(1.0, -mount_yaw)
-            for other in self._mission.neighbours[name]
+            for other in self._mission.peers[name]
         )
         return self.time, {
             part: identified(part, at)

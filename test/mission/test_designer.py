@@ -134,7 +134,11 @@ def test_a_new_start_narrows_the_dead_band_only_on_a_weaker_graph_and_if_it_is_n
 
     whole, weaker = design_mission(BURGERS).dead_band, BURGERS.edges[1:]
     assert band(BURGERS, BURGERS.edges) == whole
-    assert band(BURGERS, weaker) == pytest.approx(whole / 2, rel=0.01)
+    # Without r1-r2, a unit sum at every robot can leave one 3 from its slot, and 1.25 × 0.08 / 3 is below half.
+    assert band(BURGERS, weaker) == pytest.approx(0.1 / 3, rel=0.01)
+    assert (
+        band(BURGERS, BURGERS.edges[:2] + BURGERS.edges[3:]) == whole
+    )  # the ring is as strong as the ladder
     assert band(pinned(BURGERS, dead_band=0.05), weaker) == 0.05
 
 

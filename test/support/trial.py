@@ -98,7 +98,10 @@ class Trial:
 
     def error(self, names=None):
         names = names or self.mission.names
-        centres, slots = self.centres(), self.mission.shapes[self.referee.shape]
+        centres, slots = (
+            self.centres(),
+            dict(zip(self.mission.names, self.referee.goal.slots(self.time), strict=True)),
+        )
         positions = [(centres[name].real, centres[name].imag)[: self.mission.axes] for name in names]
         return float(formation_error(np.array(positions), np.array([slots[name] for name in names])))
 

@@ -9,6 +9,7 @@ from ...protocol.agent import Agent, Parameters, Sample
 from ...protocol.quantizer import largest_index
 from ...protocol.schedule import RangeSchedule
 from ...robot.actions import Received, Sampled, Started
+from ...robot.control.epoch import edge_errors
 from .findings import Place
 
 TIME_TOLERANCE = 5e-6
@@ -41,11 +42,11 @@ class EpochLog:
         self, parameters: Parameters
     ) -> Iterator[tuple[Place, Sampled | Received, Sample | None, float]]:
         """Take a new agent through the steps. With each come its sample, if any, and when the next is due."""
-        agent = Agent(parameters, self.offsets)
+        agent = Agent(parameters, {name: (0.0,) * len(offset) for name, offset in self.offsets.items()})
         for place, step in self.steps:
             sample = None
             if isinstance(step, Sampled):
-                sample = agent.sample(step.time, step.relative)
+                sample = agent.sample(step.time, edge_errors(step.relative, step.offsets or self.offsets))
             elif max(map(abs, step.index)) <= largest_index(
                 len(neighbours_in(self.record, step.neighbour)), parameters.levels
             ):

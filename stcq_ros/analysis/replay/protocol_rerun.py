@@ -75,8 +75,7 @@ class ProtocolRerun:
             self._onlooker.follow(place, steps)
 
     def _begin(self, record: Started, time: float) -> None:
-        offsets = self.mission.offsets(self._name, record.shape)
-        used = {neighbour: offsets[neighbour] for neighbour in neighbours_in(record, self._name)}
+        used = self.mission.offsets(self._name, record.shape, neighbours_in(record, self._name))
         self.epochs.append(EpochLog(self._name, record, used, self._parameters(record)))
         if self._start is None:
             self._start = time - record.clock

@@ -7,7 +7,7 @@ from ...mission.platform import Platform
 from ..actions import Drive
 from ..perception.odometry import DeadReckoning
 from ..safety.collision_guard import CollisionGuard
-from .differential_drive import speed_and_turn
+from .differential_drive import speed_and_turn, turn_towards
 
 STAND = Drive()
 
@@ -26,13 +26,21 @@ class BaseController:
         self._correcting = False
         self.deflected = False
 
-    def command(self, velocity: complex, error: complex, now: float, steered: bool) -> Drive:
-        """The command that moves the centre at `velocity`, and closes its `error` from the reference point."""
+    def command(
+        self, velocity: complex, error: complex, now: float, steered: bool, course: complex = 0j
+    ) -> Drive:
+        """The command that moves the centre at `velocity`, and closes its `error` from the reference point.
+
+        `course` is the velocity that is about to follow. A differential base turns into it while it is still slow.
+        """
         base = self._base
+        preparing = base.kind == "differential" and abs(course) > max(
+            1.6 * abs(velocity), 0.25 * base.max_speed
+        )
         self._correcting = abs(error) > self._slack * (0.6 if self._correcting else 1.0)
         if self._correcting or (velocity and base.kind == "differential"):
             velocity += self._gain * error
-        if not velocity:
+        if not velocity and not preparing:
             self.deflected = False
             return STAND
         if abs(velocity) > base.max_speed:
@@ -44,6 +52,8 @@ class BaseController:
         if base.kind == "holonomic":
             return Drive(self._stepped(wanted.real), self._stepped(wanted.imag))
         speed, turn = speed_and_turn(wanted, self._platform, self._gain)
+        if preparing:
+            turn = turn_towards(course / heading, self._platform)
         # What the wheels can do is not quite what the guard allowed. Turning may use some of the clearance,
         # or a robot that has come close could never turn away.
         swing = 1j * self._lever * turn * heading

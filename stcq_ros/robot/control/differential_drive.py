@@ -20,5 +20,14 @@ def speed_and_turn(wanted: complex, platform: Platform, position_gain: float) ->
     if speed > 1.6 * position_gain * abs(lever) and abs(phase(-leading * wanted)) < 1.5:
         leading = -leading
     arm = max(abs(lever), speed / _TURN_GAIN, 0.01)
+    return wanted.real, _limited(leading * wanted.imag / arm, platform)
+
+
+def turn_towards(course: complex, platform: Platform) -> float:
+    """The turn rate that points the wheels along a course in the base frame, forwards or backwards."""
+    return _limited(_TURN_GAIN * phase(course * copysign(1.0, course.real)), platform)
+
+
+def _limited(turn: float, platform: Platform) -> float:
     limit = _TURN_SHARE * platform.base.max_turn
-    return wanted.real, max(-limit, min(limit, leading * wanted.imag / arm))
+    return max(-limit, min(limit, turn))

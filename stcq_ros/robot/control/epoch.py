@@ -1,21 +1,29 @@
 """One epoch of a mission: the protocol running from an agreed instant until the next round is called."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from math import inf
 
 from ...design.result import Design
-from ...mission.model import Mission, in_plane
-from ...mission.route import Route
-from ...protocol.agent import Agent, Sample
+from ...mission.model import Mission, Point, in_plane
+from ...protocol.agent import Agent
 from ...protocol.quantizer import largest_index
-from ..actions import Started
+from ..actions import Sampled, Started
 from ..coordination.membership import Team
 from ..formats.radio import IndexMessage, MalformedError
 from .motion import Motion
+from .slots import PlannedSlots, Slots
 
 _CLOCK_SLACK = 0.02  # s; keeps the steps of a simulated clock from pushing the fleet's time ahead
 _CALM = 0.03  # m/s
 _FUTURE = 1.0  # s by which a neighbour's time may be ahead
+
+
+def edge_errors(relative: Mapping[str, Point], offsets: Mapping[str, Point]) -> dict[str, Point]:
+    """For each neighbour, the measured difference of positions less that of the slots."""
+    return {
+        name: tuple(a - b for a, b in zip(at, offsets[name], strict=True)) for name, at in relative.items()
+    }
 
 
 class Epoch:
@@ -30,23 +38,22 @@ class Epoch:
         design: Design,
         shape: str,
         *,
-        start: float,
-        progress: float,
+        slots: Slots,
+        followed: tuple[str, ...],
         origin: complex,
     ) -> None:
+        """`origin` is where the robot stands, and `followed` are the robots whose tracks move with the epoch."""
         self.epoch_id = epoch_id
         self.design = design
         self.neighbours = team.neighbours(name)
-        self.start = start
+        self.followed = followed
+        self.slots = slots
         self.latest: IndexMessage | None = None
-        self.steering = Motion()
-        self._name, self._team, self._shape = name, team, shape
+        self._mission, self._name, self._team, self._shape = mission, name, team, shape
         self._axes = mission.axes
-        self._route = Route(mission)
-        self._progress = progress
-        self._origin = origin - self._route.displacement(progress)
-        offsets = mission.offsets(name, shape)
-        self._agent = Agent(design.parameters(name), {other: offsets[other] for other in self.neighbours})
+        self._origin = origin - slots.position(name, slots.start)
+        # The slots may move, so `sample` takes their offsets off.
+        self._agent = Agent(design.parameters(name), dict.fromkeys(self.neighbours, (0.0,) * mission.axes))
         self._own = Motion()
         self._motions = {other: Motion() for other in self.neighbours}
         self._largest = {
@@ -55,12 +62,17 @@ class Epoch:
         self._heard = dict.fromkeys(self.neighbours, (-1, -inf))
 
     @property
+    def start(self) -> float:
+        """When the epoch begins."""
+        return self.slots.start
+
+    @property
     def due(self) -> float:
         """When the next sample is due."""
         return self.start + self._agent.due
 
     @property
-    def planned(self) -> float:
+    def next_sample(self) -> float:
         """The same, in seconds since the epoch began."""
         return self._agent.due
 
@@ -77,11 +89,11 @@ class Epoch:
     def record(self, now: float) -> Started:
         """This epoch, for the record."""
         design = self.design
-        return Started(
+        started = Started(
             self.epoch_id,
             now - self.start,
             self._shape,
-            self._progress,
+            self.slots.progress(self.start),
             self._team.members,
             self._team.edges,
             design.initial_range,
@@ -96,29 +108,24 @@ class Epoch:
             design.threshold[self._name],
             design.max_interval[self._name],
         )
+        return self._with_plan(started, self.slots) if isinstance(self.slots, PlannedSlots) else started
 
-    def progress(self, time: float) -> float:
-        """The seconds of the route that are done."""
-        return min(self._progress + max(time - self.start, 0.0), self._route.duration)
-
-    def common_velocity(self, time: float) -> complex:
-        """What the operator and the route add to every robot's input."""
-        return self.steering.velocity + (
-            self._route.velocity(self.progress(time)) if time >= self.start else 0j
-        )
+    def slot_velocity(self, time: float) -> complex:
+        """What the plan, the route and the operator add to this robot's input."""
+        return self.slots.velocity(self._name, time)
 
     def velocity(self, time: float) -> complex:
         """The velocity of the reference point."""
-        return self._own.velocity + self.common_velocity(time)
+        return self._own.velocity + self.slot_velocity(time)
 
     def reference(self, time: float) -> complex:
         """The point that the body tracks."""
-        return self._origin + self._own.at(time) + self._common(time)
+        return self._origin + self._own.at(time) + self.slots.position(self._name, time)
 
-    def path(self, neighbour: str) -> Callable[[float], complex]:
-        """How a neighbour is commanded to move."""
-        motion = self._motions[neighbour]
-        return lambda time: motion.at(time) + self._common(time)
+    def path(self, robot: str) -> Callable[[float], complex]:
+        """How a robot is commanded to move. One whose inputs are unknown keeps its place against this one."""
+        motion = self._motions.get(robot, self._own)
+        return lambda time: motion.at(time) + self.slots.position(robot, time)
 
     def keep_time(self, clock: float, now: float) -> bool:
         """Catch up with a neighbour that was at `clock` seconds of the epoch. False if it is far ahead.
@@ -128,19 +135,33 @@ class Epoch:
         """
         lead = clock - (now - self.start)
         if _CLOCK_SLACK < lead <= _FUTURE:
-            self.start -= lead - _CLOCK_SLACK
+            self.slots.start -= lead - _CLOCK_SLACK
         return lead <= _FUTURE
 
-    def sample(self, now: float, relative: dict[str, complex]) -> tuple[Sample, dict[str, tuple[float, ...]]]:
-        """Sample, given this robot's position minus each neighbour's. Also return those, axis by axis."""
+    def sample(
+        self, now: float, relative: dict[str, complex], position: complex, missed: tuple[str, ...]
+    ) -> Sampled:
+        """Sample, given this robot's position minus each neighbour's. The other arguments are for the record."""
         earliest = 0 if self.latest is None else round(self.latest.time * 1e6) + 1
         time = max(round((now - self.start) * 1e6), earliest) / 1e6
         measured = {other: (at.real, at.imag)[: self._axes] for other, at in relative.items()}
-        sample = self._agent.sample(time, measured)
+        offsets = self.slots.offsets(self._name, self.neighbours, now)
+        sample = self._agent.sample(time, edge_errors(measured, offsets))
         self._own.change(now, complex(*self._agent.velocity))
         sequence = 0 if self.latest is None else self.latest.sequence + 1
         self.latest = IndexMessage(self.epoch_id, sequence, time, sample.index)
-        return sample, measured
+        return Sampled(
+            self.epoch_id,
+            sample.time,
+            sample.index,
+            sample.cause,
+            sample.saturations,
+            missed,
+            measured,
+            (position.real, position.imag),
+            self.next_sample,
+            offsets if isinstance(self.slots, PlannedSlots) else None,
+        )
 
     def receive(self, neighbour: str, message: IndexMessage, now: float) -> int | None:
         """Take in an index. Return how many were lost before it, or None if it is old news."""
@@ -161,5 +182,19 @@ class Epoch:
         self._motions[neighbour].change(self.start + message.time, in_plane(tuple(velocity)))
         return max(message.sequence - sequence - 1, 0)
 
-    def _common(self, time: float) -> complex:
-        return self.steering.at(time) + self._route.displacement(self.progress(time))
+    def _with_plan(self, started: Started, slots: PlannedSlots) -> Started:
+        mission, plan, members = self._mission, slots.plan, self._team.members
+        taken = dict(mission.shapes[self._shape])
+        if self._shape in mission.open_shapes:  # absent robots get the slots that are left
+            points = [taken[name] for name in mission.names]
+            numbers = [*plan.slots, *(number for number in range(len(points)) if number not in plan.slots)]
+            robots = [*members, *(name for name in mission.names if name not in members)]
+            taken = {name: points[number] for name, number in zip(robots, numbers, strict=True)}
+        paths = {
+            name: tuple((row[number].real, row[number].imag) for row in plan.waypoints)
+            for number, name in enumerate(members)
+        }
+        angle = slots.attitude(self.start)[0]
+        return replace(
+            started, angle=angle, slots=taken, paths=paths, schedule=plan.schedule, is_final=plan.is_final
+        )

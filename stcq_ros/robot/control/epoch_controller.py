@@ -3,7 +3,7 @@
 from math import exp, inf
 
 from ...mission.model import Mission
-from ..actions import Drive, Received, Sampled, SendIndex
+from ..actions import Drive, Received, SendIndex, Turned
 from ..formats.radio import IndexMessage
 from ..subsystems import Subsystems
 from .base_controller import STAND, BaseController
@@ -13,6 +13,7 @@ STEER_TIMEOUT = 0.5
 STEER_SHARE = 0.5  # of the speed limit; the rest is for corrections
 
 _ATTENTIVE = 5.0  # s
+_PREVIEW = 1.1  # s: a little more than a plan gives a base to turn
 _HIDDEN = 3.0  # s for which the prediction may stand in for one neighbour
 _ALONE = 0.7  # s for which it may stand in for all of them
 _ON_COURSE = 0.04  # m from the reference point
@@ -39,6 +40,7 @@ class EpochController:
         self._waking_time = subsystems.power.waking_time if subsystems.guard.enabled else 0.0
         self._on_course = -inf
         self._deflected = -inf
+        self._turn_rate = 0.0
         self._stray_limit = max(0.1, mission.platform.base.tracking_error + 0.05)
 
     @property
@@ -61,32 +63,17 @@ class EpochController:
         if now - epoch.due > self._platform.delay + _LATE:
             self.doubt(f"a sample was taken {now - epoch.due:.2f} s late")
         if tracker.has_news:
-            tracker.update(now, "sample", set(tracker.neighbours).difference(epoch.neighbours))
+            tracker.update(now, "sample", set(tracker.neighbours).difference(epoch.followed))
         # At rest both ends of an edge measure body to body, so that their errors cancel and nobody walks.
         centre = self._odometry.centre
         here = epoch.reference(now)
         if self.is_parked and abs(here - centre) <= self._platform.base.resting_error:
             here = centre
-        sample, relative = epoch.sample(
-            now, {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours}
-        )
+        relative = {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours}
         missed = tuple(name for name in epoch.neighbours if tracker.tracks[name].missing_since < inf)
+        sample = epoch.sample(now, relative, centre, missed)
         assert epoch.latest is not None
-        self._out.append(SendIndex(epoch.latest.pack()))
-        position = (centre.real, centre.imag)
-        self._out.append(
-            Sampled(
-                epoch.epoch_id,
-                sample.time,
-                sample.index,
-                sample.cause,
-                sample.saturations,
-                missed,
-                relative,
-                position,
-                epoch.planned,
-            )
-        )
+        self._out += [SendIndex(epoch.latest.pack()), sample]
         counts = self._log.counts
         counts["samples"] += 1
         counts["misses"] += len(missed)
@@ -100,7 +87,7 @@ class EpochController:
         if lost is None:
             return
         clock = now - self.epoch.start
-        self._out.append(Received(neighbour, message.time, message.index, clock, self.epoch.planned))
+        self._out.append(Received(neighbour, message.time, message.index, clock, self.epoch.next_sample))
         age = clock - message.time
         if lost:
             self._log.counts["lost_indices"] += lost
@@ -109,13 +96,13 @@ class EpochController:
         elif age > 2.0 * self._platform.delay + _LATE:
             self.doubt(f"an index of {neighbour} arrived {age:.2f} s late")
 
-    def steer(self, velocity: complex, now: float) -> None:
-        """Add the operator's velocity. Its limit depends on the fleet's time alone, so all robots scale alike."""
+    def steer(self, velocity: complex, turn_rate: float, now: float) -> None:
+        """Add the operator's twist. Its limit depends on the fleet's time alone, so all robots scale alike."""
         epoch, top = self.epoch, self._platform.base.max_speed
         if now < epoch.start:
             return
         self._expire_steering(now)
-        if velocity:
+        if velocity or turn_rate:
             if not self.is_steered(now):
                 self._steerable = (
                     now + self._waking_time
@@ -124,21 +111,20 @@ class EpochController:
         if now < self._steerable:
             return
         corrections = self._peak_speed * exp(-epoch.design.decay * (now - epoch.start))
-        route = abs(epoch.common_velocity(now) - epoch.steering.velocity)
-        room = max(min(STEER_SHARE * top, top - corrections) - route, 0.0)
-        epoch.steering.change(now, velocity * min(1.0, room / abs(velocity)) if velocity else 0j)
+        epoch.slots.steer(now, velocity, turn_rate, min(STEER_SHARE * top, top - corrections))
         self._steered_until = now + STEER_TIMEOUT
 
     def command(self, now: float) -> Drive:
         """The velocity to command now."""
         epoch, odometry, base = self.epoch, self._odometry, self._platform.base
         self._expire_steering(now)
+        self._record_turn(*epoch.slots.attitude(now))
         error = epoch.reference(odometry.time) - odometry.centre
         if self._guard.enabled and not self._scans.is_fresh(now):
             self._command = STAND  # the sensor is waking
         else:
             self._command = self._base_controller.command(
-                epoch.velocity(now), error, now, bool(epoch.common_velocity(now))
+                epoch.velocity(now), error, now, bool(epoch.slot_velocity(now)), self._course(now)
             )
         if self._base_controller.deflected:
             self._deflected = now
@@ -177,7 +163,23 @@ class EpochController:
                 "warning", "uncertified", f"the certificate does not apply until the next epoch: {reason}"
             )
 
+    def end(self, now: float) -> None:
+        """Leave the tracks standing where they are, and the formation turned as it is."""
+        for name in self.epoch.followed:
+            self._tracker.tracks[name].follow(None, now)
+        self._record_turn(self.epoch.slots.attitude(now)[0], 0.0)
+
+    def _course(self, now: float) -> complex:
+        """The velocity that the plan has in store. What the operator will do next, nobody knows."""
+        soon = max(now, self.epoch.start) + _PREVIEW
+        return self.epoch.slot_velocity(soon) if soon < self.epoch.slots.arrival else 0j
+
+    def _record_turn(self, angle: float, rate: float) -> None:
+        if rate != self._turn_rate:
+            self._turn_rate = rate
+            self._out.append(Turned(angle, rate))
+
     def _expire_steering(self, now: float) -> None:
         if now >= self._steered_until:
-            self.epoch.steering.change(self._steered_until, 0j)
+            self.epoch.slots.steer(self._steered_until, 0j, 0.0, 0.0)
             self._steered_until = inf

@@ -20,7 +20,9 @@ class FormationRequests:
             return f"the mission's formations are {', '.join(self._mission.shapes)}"
         if progress < self.route.duration:
             return "the route is not finished"
-        if shape != current:
+        if (
+            shape != current and not self._mission.is_planned
+        ):  # a plan is made from where the robots then stand
             try:
                 design_change(self._mission, current, shape)
             except InputError as error:

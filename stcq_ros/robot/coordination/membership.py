@@ -1,10 +1,4 @@
-"""How the fleet agrees on the next epoch, through neighbours alone.
-
-Any robot may call a new round, and whoever hears of it stands still. A robot then adds itself to the round's
-tally once, with the edges that it cannot use and the errors that it measures. When all robots that can be
-reached over the remaining edges are in, the first of them decides. An edge between two robots that are both
-in can no longer be cut, so no two robots of one such team can both find themselves first.
-"""
+"""Who takes part in an epoch: reads and writes the tallies that the robots pass on in a round."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -57,8 +51,8 @@ class Membership:
         return Tally(
             self.mask([self._name]),
             sum(self._edge_bits[frozenset((self._name, other))] for other in unusable),
-            _power(spread),
-            _power(abs(sum(errors))),
+            power_of(spread),
+            power_of(abs(sum(errors))),
         )
 
     def reachable(self, tally: Tally) -> tuple[list[str], list[str]]:
@@ -71,9 +65,13 @@ class Membership:
                     (ready if tally.ready >> self.numbers[other] & 1 else awaited).append(other)
         return ready, awaited
 
+    def members(self, tally: Tally) -> tuple[str, ...]:
+        """The ready robots of a tally."""
+        return tuple(robot for robot, number in self.numbers.items() if tally.ready >> number & 1)
+
     def team(self, tally: Tally) -> Team:
         """The ready robots of a tally and the uncut edges between them."""
-        members = tuple(robot for robot, number in self.numbers.items() if tally.ready >> number & 1)
+        members = self.members(tally)
         inside = set(members)
         edges = tuple(
             edge
@@ -107,6 +105,6 @@ class Membership:
         return redesign(self._mission, team.members, team.edges, SCALE**tally.spread, SCALE**tally.pull)
 
 
-def _power(length: float) -> int:
+def power_of(length: float) -> int:
     """The smallest power of `SCALE` that covers a length, and a centimetre at least."""
     return min(127, math.ceil(math.log(max(length, 0.01), SCALE)))

@@ -21,7 +21,7 @@ class Peers:
         self._number = mission.names.index(name)
         self._fingerprint = fingerprint
         self.beacons: dict[str, Beacon] = {}
-        self.heard = dict.fromkeys(mission.neighbours[name], -inf)
+        self.heard = dict.fromkeys(mission.peers[name], -inf)
         self._strangers: dict[str, str] = {}  # the releases of those whose last beacon was of another one
         self._sent = -inf
         self._due = -inf

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ... import __version__
+from .planning import Briefing, Report
 
 WIRE_VERSION = 1
 
@@ -106,14 +107,23 @@ class Beacon:
     clock: float = 0.0  # seconds since the decided epoch began
     latest: IndexMessage | None = None
     view: Mapping[int, complex] = field(default_factory=dict)  # where it sees its neighbours, by number
+    report: Report | None = None
+    briefing: Briefing | None = None
 
     def pack(self) -> bytes:
         """The `data` of a `std_msgs/UInt8MultiArray`."""
-        flags = (self.fit, self.asking, self.round.moved, self.decision is not None, self.latest is not None)
+        flags: tuple[bool, ...] = (
+            self.fit,
+            self.asking,
+            self.round.moved,
+            self.decision is not None,
+            self.latest is not None,
+        )
+        flags += (True, self.report is not None, self.briefing is not None)  # the first: it names its release
         ready, cut = (_bits(mask) for mask in (self.tally.ready, self.tally.cut))
         data = _FIXED.pack(
             _HEAD_VERSION,
-            sum(flag << place for place, flag in enumerate(flags)) | _NAMES_RELEASE,
+            sum(flag << place for place, flag in enumerate(flags)),
             self.boot % 2**_BOOT_BITS,
             _RELEASE,
             self.counter,
@@ -132,6 +142,8 @@ class Beacon:
             data += _DECISION.pack(self.decision.identity, self.decision.design, round(self.clock * 1e6))
         if self.latest is not None:
             data += _LATEST.pack(*(*self.latest.pack(), 0)[2:6])
+        for packed in (part.pack() for part in (self.report, self.briefing) if part is not None):
+            data += _SIZE.pack(len(packed)) + packed
         return data + b"".join(_VIEW.pack(robot, at.real, at.imag) for robot, at in self.view.items())
 
     @classmethod
@@ -160,6 +172,11 @@ class Beacon:
                         IndexMessage(identity, sequence, time / 1e6, tuple(index[:axes])),
                         end + _LATEST.size,
                     )
+            parts = {}
+            for flag in filter(lambda flag: flags & flag, (64, 128)):
+                begin = end + _SIZE.size
+                end = begin + _SIZE.unpack_from(data, end)[0]
+                parts[flag] = data[begin:end]
             if end > len(data):
                 raise ValueError("it is cut short")
             view = {robot: complex(x, y) for robot, x, y in _VIEW.iter_unpack(data[end:])}
@@ -178,6 +195,8 @@ class Beacon:
                 clock / 1e6,
                 latest,
                 view,
+                Report.unpack(parts[64]) if 64 in parts else None,
+                Briefing.unpack(parts[128]) if 128 in parts else None,
             )
         except struct.error as error:
             raise MalformedError(f"{len(data)} bytes are not a whole beacon") from error
@@ -218,6 +237,7 @@ _RELEASE = release_number(__version__)
 _FIXED = struct.Struct(_HEAD.format + "IIBIIHbbHH")
 _DECISION = struct.Struct("<IIq")
 _LATEST = struct.Struct("<Iqii")
+_SIZE = struct.Struct("<I")
 _VIEW = struct.Struct("<Hff")
 
 

@@ -89,14 +89,14 @@ class ScanBuffer:
                 found[part] = self._place(Blob(at, self._sensor.deviation(distance), self._times[part]), 0.0)
         return found
 
-    def obstacles(self, reach: float, now: float) -> Points | None:
+    def obstacles(self, reach: float, now: float, purpose: Purpose = "guard") -> Points | None:
         """The returns within `reach` that are not of the robot's own body. None if it sees nothing at all."""
         body = self._platform.body
         if self._sensor.kind == "poses":
-            centres = np.array([blob.position for blob in self.identified("guard", now).values()], complex)
+            centres = np.array([blob.position for blob in self.identified(purpose, now).values()], complex)
             towards = centres - self._odometry.centre
             return np.asarray(centres - body.visible_radius * towards / np.maximum(np.abs(towards), 1e-9))
-        returns = self._read("guard")
+        returns = self._read(purpose)
         if not len(returns.ranges):
             return None
         near = returns.ranges < reach

@@ -4,6 +4,7 @@ from cmath import rect
 
 import numpy as np
 
+from ...mission.braking import Braking
 from ...mission.model import Mission
 from ..perception.odometry import DeadReckoning
 from ..perception.scan_buffer import ScanBuffer
@@ -23,11 +24,10 @@ class CollisionGuard:
         self._odometry = odometry
         self.enabled = mission.safety.guard and body.radius > 0.0
         self._clearance = mission.safety.clearance
-        # Any return may be a robot, whose body reaches beyond the part that can be seen.
-        self._contact = 2.0 * body.radius - min(body.visible_radius, body.radius)
-        reaction = 1.5 / platform.sensor.rate + base.lag + base.max_speed / base.max_acceleration / 2.0
-        self._horizon = 2.0 * reaction  # the other may be coming just as fast
-        self._reach = self._contact + self._clearance + base.max_speed * (self._horizon + reaction)
+        self._braking = braking = Braking(platform)
+        self._reach = (
+            braking.contact + self._clearance + base.max_speed * (braking.horizon + braking.reaction)
+        )
         self.margin = 0.0  # m of further clearance, while the scans and the odometry disagree a little
         self._serial = -1
         self._points: Points | None = None
@@ -76,8 +76,5 @@ class CollisionGuard:
             return None
         towards = self._points - self._odometry.centre
         distances = np.maximum(np.abs(towards), 1e-6)
-        speeds = (
-            np.maximum(distances - self._contact - clearance * (self._clearance + self.margin), 1e-5)
-            / self._horizon
-        )
+        speeds = self._braking.speed_limit(distances, clearance * (self._clearance + self.margin))
         return np.asarray(towards.conjugate() / (distances * speeds))

@@ -22,14 +22,14 @@ class HeadingAligner:
     def __init__(
         self, mission: Mission, name: str, tracker: Tracker, odometry: DeadReckoning, peers: Peers
     ) -> None:
-        platform, sensor = mission.platform, mission.platform.sensor
+        platform = mission.platform
         self._name = name
         self._tracker = tracker
         self._odometry = odometry
         self._peers = peers
         self._listed = mission.robots[name].heading
         self._error = platform.heading_error
-        self._blur = sensor.deviation(0.5) / 0.5 if sensor.kind == "poses" else sensor.resolution / 3.0
+        self._blur = platform.sensor.bearing_error
         self._usual_offset = 2.0 * platform.heading_error + 3.0 * self._blur + 0.01
         self._put_down = 0.0  # how far it had been turned when its heading was last taken from the mission
         self._offsets: dict[str, float] = {}

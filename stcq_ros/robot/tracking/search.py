@@ -1,9 +1,9 @@
 """Chooses, by the robot's situation, which methods of `reacquisition.py` to try on a new scan."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from math import inf
 
-from ...mission.model import Mission, in_plane
+from ...mission.model import Mission, Point, in_plane
 from ..coordination.peers import Peers
 from ..perception.odometry import DeadReckoning
 from .edge_validation import EdgeValidator
@@ -25,7 +25,6 @@ class NeighbourSearch:
         heading: HeadingAligner,
         edges: EdgeValidator,
     ) -> None:
-        self._mission = mission
         self._name = name
         self._tracker = tracker
         self._peers = peers
@@ -34,8 +33,8 @@ class NeighbourSearch:
         self._find = Reacquisition(mission, name, tracker, odometry)
         self._outvoted_since = inf
 
-    def search(self, now: float, running: Collection[str], shape: str | None) -> None:
-        """Search a new scan. `shape` is given when the fleet has settled in it, so that slots say where to look."""
+    def search(self, now: float, running: Collection[str], offsets: Mapping[str, Point]) -> None:
+        """Search a new scan. `offsets` of the slots say where to look, once the fleet has settled."""
         tracker, edges, peers = self._tracker, self._edges, self._peers
         if not tracker.has_news or now < edges.since:
             return
@@ -54,7 +53,6 @@ class NeighbourSearch:
             self._drop_doubtful_tracks(now, views, trusted, standing=not running)
             self._find_self(now, views, trusted, standing=not running)
             self._find.by_hints(now, views, trusted)
-            offsets = self._mission.offsets(self._name, shape) if shape else {}
             self._find.by_search(now, views, trusted, {name: -in_plane(at) for name, at in offsets.items()})
 
     def _drop_doubtful_tracks(self, now: float, views: Views, trusted: set[str], standing: bool) -> None:

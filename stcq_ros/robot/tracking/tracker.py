@@ -19,7 +19,7 @@ class Tracker:
 
     def __init__(self, mission: Mission, name: str, scans: ScanBuffer, odometry: DeadReckoning) -> None:
         self._platform = mission.platform
-        self.neighbours = mission.neighbours[name]
+        self.neighbours = mission.peers[name]
         self._scans = scans
         self._odometry = odometry
         self.tracks: dict[str, Track] = {}
@@ -78,6 +78,11 @@ class Tracker:
         if name in self.tracks:
             track = self.tracks[name]
             track.hits, track.missing_since = 0, min(track.missing_since, track.seen)
+
+    def forget(self, name: str) -> None:
+        """Drop the track of `name`, if there is one."""
+        self.claimed.pop(name, None)
+        self.tracks.pop(name, None)
 
     def view(self, now: float, since: float = -inf, followed: Collection[str] = ()) -> dict[str, complex]:
         """Where the neighbours are that have been seen more than once, lately and after `since`.

@@ -69,7 +69,7 @@ class AgentNode(LeanNode):
             Odometry, topics.of(mission.namespace, name, base.odometry_topic), read_odometry, depth=5
         )
         self._listen(TwistStamped, topics.of_fleet(mission.namespace, topics.STEER), _steer, depth=1)
-        for neighbour in mission.neighbours[name]:
+        for neighbour in mission.peers[name]:
             self._listen_to(neighbour)
         if mission.safety.heartbeat is not None:
             self._listen(

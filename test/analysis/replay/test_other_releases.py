@@ -98,7 +98,7 @@ def move_neighbour(items):
 
 def postpone(items):
     items["WakeAt"][1] += 0.01
-    items["Sampled"][9:] = [due + 0.01 for due in items["Sampled"][9:]]
+    items["Sampled"][9:10] = [due + 0.01 for due in items["Sampled"][9:10]]
 
 
 def raise_sent_index(items):

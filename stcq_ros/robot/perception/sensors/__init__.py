@@ -26,5 +26,5 @@ MESSAGE_TYPES = {
 def sensor_topics(mission: Mission, robot: str) -> list[str]:
     """The topics of a robot's sensor, relative to its namespace. A `Frame.part` is a place in this list."""
     sensor = mission.platform.sensor
-    parts = mission.neighbours[robot] if sensor.kind == "poses" else range(sensor.count)
+    parts = mission.peers[robot] if sensor.kind == "poses" else range(sensor.count)
     return [sensor.topic.replace("{}", str(part)) for part in parts]

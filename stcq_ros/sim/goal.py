@@ -1,0 +1,47 @@
+"""The formation that a fleet is to be in, as its robots' records tell it."""
+
+from cmath import rect
+from math import inf
+
+import numpy as np
+
+from ..mission.geometry import as_array
+from ..mission.model import HOME, Mission
+from ..robot.actions import Action, Started, Turned
+from .outcome import Array
+
+
+def route_delay(started: Started) -> float:
+    """How long after an epoch begins the route goes on: when its plan ends in the formation."""
+    if not started.is_final:
+        return inf
+    return started.schedule[-1][0] if started.schedule else 0.0
+
+
+class Goal:
+    """Follows the shape, who takes which slot, and how far the formation was told to turn."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self.shape = HOME
+        self._slots = as_array(mission.shapes[HOME].values())
+        self._turn = (0.0, 0.0, 0.0)  # a time, the angle then, and its rate
+
+    def hear(self, time: float, action: Action) -> None:
+        """Take in one robot's record."""
+        if isinstance(action, Started):
+            slots = action.slots or self._mission.shapes[action.shape]
+            self.shape, self._slots = action.shape, as_array(slots[name] for name in self._mission.names)
+            self._turn = (time, action.angle, 0.0)
+        elif isinstance(action, Turned):
+            self._turn = (time, action.angle, action.rate)
+
+    def angle(self, time: float) -> float:
+        """How far the formation should have turned."""
+        since, angle, rate = self._turn
+        return angle + rate * (time - since)
+
+    def slots(self, time: float) -> Array:
+        """The slots in the shared frame, with a row for each robot of the mission."""
+        slots = self._slots * rect(1.0, self.angle(time))
+        return np.column_stack([slots.real, slots.imag])[:, : self._mission.axes]
