@@ -2,14 +2,12 @@
 FROM ros:jazzy
 
 WORKDIR /workspace
-# rosdep installs python3-rosbags-pip with pip, which Ubuntu 24.04 allows only with this.
-ENV PIP_BREAK_SYSTEM_PACKAGES=1
 
 # The dependencies first, so that a change to the source does not install them again.
 # Mesa renders the lidars where the container has no GPU.
 COPY package.xml src/stcq_ros/
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3-pip libegl1 libgl1-mesa-dri xauth xvfb \
+    && apt-get install -y --no-install-recommends libegl1 libgl1-mesa-dri xauth xvfb \
     && rosdep update --rosdistro jazzy \
     && rosdep install --from-paths src --ignore-src --rosdistro jazzy -y \
     && rm -rf /var/lib/apt/lists/*

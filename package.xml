@@ -35,11 +35,10 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- For bags and reports. A robot's agent starts without these. rosbags brings backports.zstd. -->
-  <exec_depend>python3-lz4</exec_depend>
+  <!-- For reports, and for the environment that a compressed bag needs. A robot drives and records without these. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-pil</exec_depend>
-  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-venv</exec_depend>
 
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>

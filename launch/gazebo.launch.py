@@ -24,7 +24,9 @@ def _build(arguments):
     folder = launch_support.scratch_folder()
     write_files(folder, files_of(mission, release, seed))
     path = str(folder / "agents.yaml")
-    processes = arguments.recorders(path)  # on wall time, or a reset of the world would shuffle the bag
+    processes = arguments.recorders(
+        mission, path
+    )  # on wall time, or a reset of the world would shuffle the bag
     for robot in mission.names:
         processes += on_board(mission, path, robot, autostart=autostart, sim_time=True, watchdog=watchdog)
     return [

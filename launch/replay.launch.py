@@ -13,7 +13,7 @@ _FOREIGN = f"The bag holds no mission, so no fleet is drawn. Its topics are play
 
 def _build(arguments):
     path, rate, rviz = arguments.path("bag"), arguments.positive("rate"), arguments.flag("rviz")
-    mission = recorded_mission(Bag([path]))
+    mission = recorded_mission(Bag([path]), arguments.text("namespace") or None)
     return [
         *launch_support.isolation(arguments),
         *([LogInfo(msg=_FOREIGN)] if mission is None else []),
@@ -28,5 +28,8 @@ def generate_launch_description():
         launch_support.argument("rate", "1", "How many times faster than it was recorded."),
         launch_support.argument("rviz", "true", "Open RViz; false only publishes /fleet/markers."),
         launch_support.argument(*launch_support.DOMAIN),
+        launch_support.argument(
+            "namespace", "", "Which fleet, if the bag holds several; / is the one without."
+        ),
     ]
     return launch_support.describe(arguments, _build)

@@ -11,14 +11,16 @@ def _build(arguments):
     if robot not in mission.robots:
         raise InputError(f"robot:={robot} is not in {path}: choose one of {', '.join(mission.names)}")
     processes = on_board(mission, path, robot, autostart=arguments.flag("autostart"), sim_time=sim_time)
-    return launch_support.nodes(arguments.recorders(path, robot=robot, sim_time=sim_time) + processes)
+    return launch_support.nodes(
+        arguments.recorders(mission, path, robot=robot, sim_time=sim_time) + processes
+    )
 
 
 def generate_launch_description():
     arguments = [
         launch_support.argument("mission", None, "The mission file, the same on every robot."),
         launch_support.argument(
-            "robot", None, "This robot's name in the mission, and the namespace of its drivers."
+            "robot", None, "This robot's name in the mission, which ends the namespace of its drivers."
         ),
         launch_support.argument("autostart", "false", "Start without waiting for `stcq fleet start`."),
         launch_support.argument(*launch_support.RECORD),

@@ -17,7 +17,7 @@ def _build(arguments):
     )
     return [
         *launch_support.isolation(arguments),
-        *launch_support.nodes(arguments.recorders(path, sim_time=sim_time) + fleet),
+        *launch_support.nodes(arguments.recorders(mission, path, sim_time=sim_time) + fleet),
         *(launch_support.view(arguments, mission, window=True) if arguments.flag("rviz") else []),
     ]
 

@@ -16,6 +16,7 @@ from ..analysis.run import Analysis, analyze
 from ..analysis.verdict import verdict
 from ..errors import InputError
 from ..files import write_new
+from .bags import add_namespace_option
 from .outcome import printable
 from .output import Progress, emit
 
@@ -27,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "bags", type=Path, nargs="+", metavar="BAG", help="a bag or a run's folder; several are merged"
     )
+    add_namespace_option(parser)
     parser.add_argument("--compare", action="store_true", help="take each BAG for a run of its own")
     parser.add_argument(
         "--out",
@@ -45,7 +47,7 @@ def main(arguments: Namespace) -> int:
     analyses = []
     for paths in [[path] for path in arguments.bags] if arguments.compare else [arguments.bags]:
         with Progress(f"reading {paths[0]}") as progress:
-            analyses.append(analyze(paths, progress))
+            analyses.append(analyze(paths, progress, arguments.namespace))
     analyses = _named_apart(analyses)
     with Progress("drawing") as progress:
         progress("the report")

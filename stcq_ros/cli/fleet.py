@@ -21,6 +21,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--timeout", type=float, default=10.0, metavar="SECONDS", help="how long to wait for the robots (10)"
     )
+    parser.add_argument(
+        "--namespace", default="", metavar="PREFIX", help="that of the fleet's mission, such as /lab"
+    )
 
 
 def main(arguments: Namespace) -> int:
@@ -34,7 +37,9 @@ def main(arguments: Namespace) -> int:
 
     from ..ros.operator.client import Operator
 
-    with Operator(timeout=arguments.timeout, heartbeat=order == "heartbeat") as operator:
+    with Operator(
+        timeout=arguments.timeout, heartbeat=order == "heartbeat", namespace=arguments.namespace
+    ) as operator:
         if order == "heartbeat":
             print("Sending the heartbeat. Ctrl-C ends it.", file=sys.stderr, flush=True)
             with suppress(KeyboardInterrupt):

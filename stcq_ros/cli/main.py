@@ -10,6 +10,7 @@ from importlib import import_module
 
 from .. import __version__
 from ..errors import InputError, RunError
+from .bags import choose_deserializer
 
 # Each names a module of this package with `configure(parser)` and `main(arguments) -> int`. Only the one
 # that is asked for is imported, so that `stcq fleet stop` does not wait for SciPy.
@@ -24,6 +25,7 @@ COMMANDS = {
     "fleet": "start, stop or reset a live fleet, change its shape, or show its status",
     "export": "write a mission's Gazebo world, and the files for its bridge and for RViz",
 }
+_READING_BAGS = ("run", "analyze", "replay", "doctor")
 
 
 class _Warnings(logging.Handler):
@@ -65,6 +67,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     log, warnings = logging.getLogger("stcq_ros.mission"), _Warnings(arguments.command)
     log.addHandler(warnings)
     try:
+        if arguments.command in _READING_BAGS:
+            choose_deserializer()
         status: int = arguments.main(arguments)
         sys.stdout.flush()
     except (InputError, RunError) as error:

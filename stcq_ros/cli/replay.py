@@ -14,6 +14,7 @@ from ..analysis.replay import Finding, Findings, replay
 from ..analysis.replay.findings import FRAME_COUNTS
 from ..analysis.verdict import counted, length
 from ..mission.load import load_mission
+from .bags import add_namespace_option
 from .outcome import printable
 from .output import Progress, emit
 
@@ -23,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "bags", type=Path, nargs="+", metavar="BAG", help="a bag or a run's folder; several are merged"
     )
+    add_namespace_option(parser)
     parser.add_argument(
         "--mission",
         type=Path,
@@ -35,7 +37,7 @@ def main(arguments: Namespace) -> int:
     """Replay. The status is 0 only if all could be replayed, and nothing differs."""
     changed = load_mission(arguments.mission) if arguments.mission else None
     with Progress("replaying") as progress:
-        findings, changes = replay(arguments.bags, changed, progress)
+        findings, changes = replay(arguments.bags, changed, progress, arguments.namespace)
     decisions, mismatches = findings.decisions.total(), findings.mismatches.total()
     if not decisions and not findings.gaps:
         findings.gaps.append("the traces hold no decision that can be replayed")

@@ -62,10 +62,11 @@ def test_a_missing_gazebo_comes_with_its_command(tmp_path):
     assert "sudo apt install ros-" in refusal(tmp_path, "gazebo", gui="false")
 
 
-def test_a_simulation_forms_and_its_bag_plays(tmp_path):
+@pytest.mark.parametrize("namespace", ["", "/lab"])
+def test_a_simulation_forms_and_its_bag_plays(tmp_path, namespace):
     from visualization_msgs.msg import MarkerArray
 
-    path = write_mission(tmp_path)
+    path = write_mission(tmp_path, namespace=namespace or "/")
     judge = Judge(load_mission(path))
     with Domain(tmp_path) as domain:
         node = domain.spin(judge.node)
@@ -73,14 +74,14 @@ def test_a_simulation_forms_and_its_bag_plays(tmp_path):
             wait_for(judge.has_held, explain=launch.output)
             assert launch.interrupt() == 0
             assert not launch.members()
-        assert {"/a/stcq/index", "/b/cmd_vel", "/a/scan"} <= {
+        assert {f"{namespace}/{topic}" for topic in ("a/stcq/index", "b/cmd_vel", "a/scan")} <= {
             record.topic for record in Bag([tmp_path / "bag"]).messages()
         }
 
         captions = [""]
         node.create_subscription(
             MarkerArray,
-            "/fleet/markers",
+            f"{namespace}/fleet/markers",
             lambda message: captions.extend(
                 marker.text for marker in message.markers if marker.ns == "caption"
             ),
@@ -91,8 +92,9 @@ def test_a_simulation_forms_and_its_bag_plays(tmp_path):
             wait_for(lambda: "ground truth" in captions[-1] and float(captions[-1].split()[1]) <= 0.03)
 
 
-def test_a_robots_launch_ends_with_the_reason_and_a_base_at_rest_when_its_agent_dies(tmp_path):
-    path = write_mission(tmp_path, apart=2.0)
+@pytest.mark.parametrize("namespace", ["/", "/lab"])
+def test_a_robots_launch_ends_with_the_reason_and_a_base_at_rest_when_its_agent_dies(tmp_path, namespace):
+    path = write_mission(tmp_path, apart=2.0, namespace=namespace)
     with (
         LiveFleet(path) as fleet,
         Launch(tmp_path, "robot", mission=path, robot="a", autostart="true") as launch,

@@ -140,7 +140,7 @@ class LiveFleet(Domain):
                 values = {value.key: value.value for value in status.values}
                 self.statuses[status.hardware_id] = {"message": status.message, **values}
 
-        self.node.create_subscription(DiagnosticArray, "/diagnostics", take, 50)
+        self.node.create_subscription(DiagnosticArray, f"{self.mission.namespace}/diagnostics", take, 50)
 
     def listen(self, kind, topic):
         """A list to which the messages of a topic are added."""

@@ -57,7 +57,9 @@ def check_folder(folder: Path, files: Sequence[Path], warn: Warn) -> None:
                 warn(f"{folder / name}: is listed in {METADATA_NAME} but missing, and so are its messages")
 
 
-def write_metadata(file: Path, counts: Sequence[tuple[Topic, int]], first_ns: int, last_ns: int) -> None:
+def write_metadata(
+    file: Path, counts: Sequence[tuple[Topic, int]], first_ns: int, last_ns: int, distro: str
+) -> None:
     """Describe a bag of one MCAP file. Version 8 is the last that keeps QoS as Humble expects it."""
 
     def extent() -> dict[str, object]:  # made anew for each use, or YAML would write an alias
@@ -90,6 +92,6 @@ def write_metadata(file: Path, counts: Sequence[tuple[Topic, int]], first_ns: in
         "relative_file_paths": [file.name],
         "files": [{"path": file.name, **extent()}],
         "custom_data": {},
-        "ros_distro": "jazzy",  # whose message definitions the schemas are
+        "ros_distro": distro,  # whose message definitions the schemas are
     }
     file.with_name(METADATA_NAME).write_text(yaml.safe_dump({_ROOT: information}, sort_keys=False))

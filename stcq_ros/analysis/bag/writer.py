@@ -2,6 +2,7 @@
 
 import operator
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from stcq_ros.errors import InputError
@@ -17,9 +18,13 @@ class BagWriter:
     """Writes an MCAP bag into a new folder. A context manager; any thread may call it.
 
     If the process is killed, `Bag` reads all but the last second. `ros2 bag play` needs the folder closed.
+    `definitions` gives a type's definition and hash, as the ROS release `distro` has them.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(
+        self, path: Path, definitions: Callable[[str], tuple[str, str]] = describe, distro: str = "jazzy"
+    ) -> None:
+        self._definitions, self._distro = definitions, distro
         path = Path(path)
         self._path = path / f"{path.name}_0.mcap"
         if path.exists():
@@ -45,7 +50,7 @@ class BagWriter:
 
     def add_topic(self, name: str, type: str, latched: bool = False) -> None:
         """Declare a topic of a standard type. A player offers a latched one to late subscribers."""
-        definition, type_hash = describe(type)
+        definition, type_hash = self._definitions(type)
         topic = Topic(name, type, type_hash, latched)
         with self._lock:
             self._require_open()
@@ -77,7 +82,7 @@ class BagWriter:
                     raise self._failure
                 self._mcap.finish()
             counts = [(topic, self._mcap.counts[channel]) for topic, channel in self._topics.values()]
-            write_metadata(self._path, counts, self._mcap.first_ns, self._mcap.last_ns)
+            write_metadata(self._path, counts, self._mcap.first_ns, self._mcap.last_ns, self._distro)
 
     def _require_open(self) -> None:
         if self._closed.is_set():

@@ -81,10 +81,18 @@ class Arguments:
         """The mission and its full path. It is designed here, so that a refusal is printed once and clearly."""
         path = self.path("mission")
         mission = load_mission(path)
+        pushed = str(self._values.get("ros_namespace", "")).rstrip("/")
+        if mission.namespace and pushed and pushed != mission.namespace:
+            raise InputError(
+                f"{path} has `namespace: {mission.namespace}`, but this launch file is included in {pushed}. "
+                "Make the two the same, or push no namespace."
+            )
         design_mission(mission)
         return mission, str(path)
 
-    def recorders(self, path: str, *, robot: str = "", sim_time: bool = False) -> list[Process]:
+    def recorders(
+        self, mission: Mission, path: str, *, robot: str = "", sim_time: bool = False
+    ) -> list[Process]:
         """The recorder that `record` asks for, if any."""
         value = self.text("record")
         if value.lower() == "false":
@@ -93,7 +101,7 @@ class Arguments:
         bag = Path(name if value.lower() == "true" else value).expanduser().resolve()
         if bag.exists():
             raise InputError(f"record:={value}: {bag} exists and is never overwritten; name a new folder")
-        return [recorder(path, str(bag), robot=robot, sim_time=sim_time)]
+        return [recorder(path, str(bag), robot=robot, sim_time=sim_time, namespace=mission.namespace)]
 
 
 def example(name: str) -> str:
@@ -209,7 +217,8 @@ def nodes(processes: Sequence[Process]) -> list[Any]:
             package=PACKAGE,
             executable=f"stcq_{process.kind}",
             exec_name=process.label,
-            namespace=process.robot or None,
+            # Without a namespace in the mission, one that an including launch file pushes goes in front.
+            namespace=process.ros_namespace if process.namespace else process.robot or None,
             parameters=[{name: _typed(value) for name, value in process.parameters.items()}],
             additional_env={"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
             **lifetime(process.label, "TERM"),  # ours have a base to stop or a bag to finish
@@ -225,7 +234,7 @@ def view(arguments: Arguments, mission: Mission | None, *, window: bool, prefix:
         folder = scratch_folder()
         write_files(folder, {"mission.yaml": mission.text, "fleet.rviz": rviz_text(mission)})
         actions, options = (
-            nodes([viewer(str(folder / "mission.yaml"), prefix)]),
+            nodes([viewer(str(folder / "mission.yaml"), prefix, namespace=mission.namespace)]),
             ["-d", str(folder / "fleet.rviz")],
         )
     if window:

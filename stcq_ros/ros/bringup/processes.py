@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError
 from ...mission.model import Mission
+from ...robot.formats import topics
 from .. import nodes
 from ..runtime.isolation import LOOPBACK_ROOM
 
@@ -20,8 +21,14 @@ class Process:
     """One node of this package. Its executable is `stcq_` and its kind."""
 
     kind: str  # the module in `ros/nodes` that runs it
-    robot: str = ""  # its namespace; empty for one that serves the whole fleet
+    robot: str = ""  # empty for one that serves the whole fleet
     parameters: Mapping[str, Value] = field(default_factory=dict)
+    namespace: str = ""  # the fleet's
+
+    @property
+    def ros_namespace(self) -> str:
+        """Where its node lives."""
+        return topics.of(self.namespace, self.robot) if self.robot else self.namespace or "/"
 
     @property
     def label(self) -> str:
@@ -36,7 +43,7 @@ class Process:
             f"{nodes.__name__}.{self.kind}",
             "--ros-args",
             "-r",
-            f"__ns:=/{self.robot}",
+            f"__ns:={self.ros_namespace}",
         ]
         for name, value in self.parameters.items():
             # As JSON, a robot called `y` or a path with a colon stays a string in ROS's YAML.
@@ -55,19 +62,25 @@ def on_board(
         "use_sim_time": sim_time,
     }
     if not watchdog:
-        return [Process("agent", robot, parameters | {"expect_watchdog": False})]
-    guard: dict[str, Value] = {"topic": mission.platform.base.command_topic, "use_sim_time": sim_time}
-    return [Process("agent", robot, parameters), Process("watchdog", robot, guard)]
+        return [Process("agent", robot, parameters | {"expect_watchdog": False}, mission.namespace)]
+    # In full, so that it guards the agent's own topic wherever a launch file that includes ours puts the two.
+    topic = topics.of(mission.namespace, robot, mission.platform.base.command_topic)
+    guard: dict[str, Value] = {"topic": topic, "use_sim_time": sim_time}
+    return [
+        Process("agent", robot, parameters, mission.namespace),
+        Process("watchdog", robot, guard, mission.namespace),
+    ]
 
 
-def recorder(path: str, bag: str, *, robot: str = "", sim_time: bool = False) -> Process:
+def recorder(path: str, bag: str, *, robot: str = "", sim_time: bool = False, namespace: str = "") -> Process:
     """What records a fleet, or one robot of it, into the new folder `bag`."""
-    return Process("recorder", robot, {"mission": path, "bag": bag, "robot": robot, "use_sim_time": sim_time})
+    parameters: dict[str, Value] = {"mission": path, "bag": bag, "robot": robot, "use_sim_time": sim_time}
+    return Process("recorder", robot, parameters, namespace)
 
 
-def viewer(path: str, prefix: str = "") -> Process:
+def viewer(path: str, prefix: str = "", *, namespace: str = "") -> Process:
     """What draws a fleet for RViz, from the topics whose names begin with `prefix`."""
-    return Process("viewer", "", {"mission": path, **({"prefix": prefix} if prefix else {})})
+    return Process("viewer", "", {"mission": path, **({"prefix": prefix} if prefix else {})}, namespace)
 
 
 def player(bag: str, rate: float) -> Process:
@@ -96,7 +109,9 @@ def simulated_fleet(
     watchdog: bool = True,
 ) -> list[Process]:
     """The built-in world, and what runs on each of its robots."""
-    processes = [Process("world", "", {"mission": path, "seed": seed, "publish_clock": sim_time})]
+    processes = [
+        Process("world", "", {"mission": path, "seed": seed, "publish_clock": sim_time}, mission.namespace)
+    ]
     for robot in mission.names:
         processes += on_board(mission, path, robot, autostart=autostart, sim_time=sim_time, watchdog=watchdog)
     return processes

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointField
 
 
@@ -29,6 +30,18 @@ def message_class(name: str) -> Any:
     """The class of a type such as `sensor_msgs/msg/LaserScan`."""
     package, _, kind = name.split("/")
     return getattr(import_module(f"{package}.msg"), kind)
+
+
+def deserialize(type_name: str, data: bytes) -> Any:
+    """A bag's message. Raises KeyError for a type that is not installed, and ValueError for what is not of it."""
+    try:
+        kind = message_class(type_name)
+    except (ImportError, AttributeError, ValueError, TypeError):
+        raise KeyError(type_name) from None
+    try:
+        return deserialize_message(bytes(data), kind)
+    except (RuntimeError, MemoryError) as error:
+        raise ValueError(f"cannot decode {type_name}: {error}") from error
 
 
 def fill(message: Any, fields: Mapping[str, Any]) -> Any:

@@ -1,5 +1,6 @@
 """Records a fleet's topics into an MCAP rosbag2, with or without `rosbag2` installed."""
 
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from ...analysis.bag import BagWriter
 from ...mission.model import Mission
 from ...robot.formats import topics
 from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
+from .definitions import installed_definition
 from .messages import best_effort, latched, message_class, reliable
 from .twist import TWIST_TYPES, TWISTS, TwistSubscription, choose_kind, first_kind, kinds_of, twist_of
 
@@ -22,7 +24,7 @@ class Recording:
 
     def __init__(self, node: Node, mission: Mission, robots: Iterable[str], bag: Path) -> None:
         self._node = node
-        self._writer = BagWriter(bag)
+        self._writer = BagWriter(bag, installed_definition, os.environ.get("ROS_DISTRO", ""))
         self.listeners: dict[str, Callable[[bytes], None]] = {}
         self._commands: list[_Commands] = []
         platform = mission.platform

@@ -24,6 +24,7 @@ from ..io.diagnostics import Diagnostics
 from ..io.messages import best_effort, reliable
 from ..io.sensor_feed import SensorFeed
 from ..io.trace_publisher import TracePublisher
+from ..runtime.placement import identify
 from ..runtime.spin import LeanNode, parameter, run_node
 
 
@@ -33,7 +34,9 @@ class AgentNode(LeanNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("stcq_agent", **options)
         path = parameter(self, "mission", "", "Path of the mission file.")
-        name = parameter(self, "robot", "", "This robot's name in the mission; by default the namespace.")
+        name = parameter(
+            self, "robot", "", "This robot's name in the mission; by default the last part of the namespace."
+        )
         self._autostart = parameter(self, "autostart", False, "Start without waiting for `stcq fleet start`.")
         expect_watchdog = parameter(
             self, "expect_watchdog", True, "Warn if no watchdog guards a base that has no time-out."
@@ -43,11 +46,10 @@ class AgentNode(LeanNode):
         self._mission = mission = load_mission(Path(path))
         for warning in mission.warnings:
             self.get_logger().warning(warning)
-        self._name = name = name or self.get_namespace().removeprefix(f"{mission.namespace}/")
-        if name not in mission.robots:
-            raise InputError(
-                f"{path} has no robot {name!r}: set the parameter `robot` to one of {', '.join(mission.names)}"
-            )
+        name, self._misplaced = identify(mission, name, self.get_namespace(), self.resolve_topic_name)
+        self._name = name
+        if self._misplaced:
+            self.get_logger().warning(self._misplaced)
         self._design = design_mission(mission)
         self._fingerprint = f"{fingerprint(mission, self._design):08x}"
         base = mission.platform.base
@@ -185,9 +187,9 @@ class AgentNode(LeanNode):
                 "fingerprint": self._fingerprint,
                 **status.counts,
             }
-            if self._commands.warning:
-                values["warning"] = self._commands.warning
-            news = (status.shape, status.certified, status.counts["orders"], self._commands.warning)
+            if warning := "; ".join(filter(None, (self._misplaced, self._commands.warning))):
+                values["warning"] = warning
+            news = (status.shape, status.certified, status.counts["orders"], warning)
             self._diagnostics.publish(status.state, status.reason, values, news)
 
     def _say(self, note: actions.Note) -> None:

@@ -58,7 +58,7 @@ class Operator:
             time.sleep(0.02)
         statuses = self._console.fleet_status.statuses()
         if not statuses:
-            raise RunError(_NOBODY)
+            raise RunError(self._nobody())
         return statuses
 
     def start(self) -> Statuses:
@@ -97,6 +97,18 @@ class Operator:
                 self._console.steer(0.0, 0.0)
                 time.sleep(0.02)
 
+    def _nobody(self) -> str:
+        """Why no agent answers. Those of another namespace show in the graph."""
+        seen = topics.owners(dict(self._console.get_topic_names_and_types()), topics.BEACON)
+        running = {home[0] for topic, home in seen.items() if self._console.count_publishers(topic)}
+        if self._namespace in running or not running:
+            return _NOBODY
+        others = sorted(namespace or "/" for namespace in running)
+        return (
+            f"no agent answers in the namespace {self._namespace or '/'}, but agents run in {', '.join(others)}. "
+            f"Give the `namespace` of the fleet's mission, as in `--namespace {others[-1]}`"
+        )
+
     def _order(self, text: str, is_done: Callable[[RobotStatus], bool]) -> Statuses:
         fleet_status, urgent = self._console.fleet_status, text == "stop"
         deadline, due = time.monotonic() + self._timeout, 0.0
@@ -128,7 +140,9 @@ class Operator:
             if late:
                 stands = ", and stands until a reset or stop" * (text == "start")
                 raise RunError(
-                    _complaint(f"`{text}` is not confirmed by all{stands}", behind) if statuses else _NOBODY
+                    _complaint(f"`{text}` is not confirmed by all{stands}", behind)
+                    if statuses
+                    else self._nobody()
                 )
 
 

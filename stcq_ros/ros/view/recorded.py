@@ -2,19 +2,23 @@
 
 import json
 
-from ...analysis.bag import Bag, decode
+from ...analysis.bag import Bag
+from ...analysis.fleets import choose_fleet, robots_with
 from ...errors import InputError
 from ...mission.load import parse_mission
 from ...mission.model import Mission
 from ...robot.formats import topics
+from ..io.messages import deserialize
 
 
-def recorded_mission(bag: Bag) -> Mission | None:
-    """That of the first agent which says a readable one; None if the bag is not of this protocol."""
-    wanted = [topic for topic in bag.topics if topic.endswith(f"/{topics.INFO}")]
+def recorded_mission(bag: Bag, namespace: str | None = None) -> Mission | None:
+    """That of a fleet's first agent which says a readable one; None if the bag is not of this protocol."""
+    namespace = choose_fleet(bag.topics, namespace, "namespace:=")
+    wanted = robots_with(bag.topics, namespace, topics.INFO)
     for record in bag.messages(wanted) if wanted else ():
         try:
-            return parse_mission(json.loads(decode(record).data)["mission"], record.topic)
+            text = json.loads(deserialize(record.type, record.data).data)["mission"]
+            return parse_mission(text, record.topic)
         except (InputError, ValueError, LookupError, TypeError, AttributeError):
             continue
     return None

@@ -13,7 +13,7 @@ import pytest
 from mcap.writer import CompressionType, IndexType, Writer
 
 from stcq_ros.analysis.bag import Bag, Record
-from stcq_ros.analysis.bag.compression import zstd
+from stcq_ros.analysis.bag.compression import load_zstd
 from stcq_ros.errors import InputError
 
 TYPES = {"/a": "std_msgs/msg/String", "/b/_service_event": "custom/srv/Unknown_Event"}
@@ -67,7 +67,7 @@ def write_sqlite(path, records, journal="MEMORY"):
 
 def compress(path):
     packed = Path(f"{path}.zstd")
-    packed.write_bytes(zstd.compress(path.read_bytes()))
+    packed.write_bytes(load_zstd().compress(path.read_bytes()))
     path.unlink()
     return packed
 
@@ -129,7 +129,7 @@ def test_equal_times_keep_their_order_across_split_files(write, tmp_path):
 
 
 def test_compression_by_message(write):
-    path = write("x", [record._replace(data=zstd.compress(record.data)) for record in sample()])
+    path = write("x", [record._replace(data=load_zstd().compress(record.data)) for record in sample()])
     assert list(Bag([path]).messages()) == sample()
 
 
@@ -142,7 +142,7 @@ def test_compression_by_file_leaves_nothing_behind(write, tmp_path, monkeypatch)
 
 def test_a_file_killed_while_being_compressed_is_read_once(write, tmp_path):
     path = write("x", sample())
-    Path(f"{path}.zstd").write_bytes(zstd.compress(path.read_bytes())[:100])
+    Path(f"{path}.zstd").write_bytes(load_zstd().compress(path.read_bytes())[:100])
     assert list(Bag([tmp_path]).messages()) == sample()
 
 
@@ -258,7 +258,7 @@ def test_memory_does_not_grow_with_the_bag(write):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"words", b"#ROSBAG V2.0\n", b"SQLite format 3\0", zstd.compress(b"words")]
+    "content", [b"", b"words", b"#ROSBAG V2.0\n", b"SQLite format 3\0", load_zstd().compress(b"words")]
 )
 def test_a_file_that_is_no_bag_is_refused(tmp_path, content):
     (tmp_path / "x.mcap").write_bytes(content)

@@ -3,6 +3,8 @@
 Python imports a module of this name at start-up, and `conftest.py` puts its folder on `PYTHONPATH`. The results
 are kept in the folder that `STCQ_TEST_DESIGNS` names, which lasts for one run, so none is ever stale.
 A test that compares the designs of two processes must ask for the fixture `own_designs`.
+
+The modules that `STCQ_TEST_ABSENT` lists cannot be imported, as on a computer that lacks them.
 """
 
 import fcntl
@@ -15,6 +17,7 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 FOLDER = "STCQ_TEST_DESIGNS"
+ABSENT = "STCQ_TEST_ABSENT"
 
 
 def share_designs(designer):
@@ -57,3 +60,4 @@ class OnImport:
 
 if __name__ == "sitecustomize":
     sys.meta_path.insert(0, OnImport())
+    sys.modules.update(dict.fromkeys(os.environ.get(ABSENT, "").split()))
