@@ -39,9 +39,8 @@ def analysed(bag, namespace=None):
 
 def replayed(bag, namespace=None):
     findings, _ = replay([bag], namespace=namespace)
-    assert not (
-        findings.warnings or findings.gaps or findings.mismatches.total() or findings.copies_used.total()
-    )
+    assert findings.warnings == findings.gaps == []
+    assert findings.mismatches.total() == findings.copies_used.total() == 0
     return findings.decisions
 
 
