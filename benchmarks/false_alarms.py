@@ -9,9 +9,9 @@ from .campaign import run_all, seeds_from_arguments
 
 
 def main():
-    seeds, jobs = seeds_from_arguments(__doc__, 100)
+    seeds, jobs, presets = seeds_from_arguments(__doc__, 100, preset=tuple(PRESETS))
     print("| Preset | Runs | With an alarm |\n|---|---|---|")
-    for preset in PRESETS:
+    for preset in presets:
         alarms = dict(zip(seeds, run_all(partial(false_alarms, preset), seeds, jobs), strict=True))
         print(f"| `{preset}` | {len(seeds)} | {sum(map(bool, alarms.values()))} |", flush=True)
         for seed, texts in alarms.items():

@@ -1,5 +1,6 @@
 """Simulated runs with mixed faults. `--first SEED --runs 1` tells the story of one."""
 
+from functools import partial
 from statistics import median
 
 from support.faults import run_with_faults
@@ -8,7 +9,13 @@ from .campaign import run_all, seeds_from_arguments
 
 
 def main():
-    results = run_all(run_with_faults, *seeds_from_arguments(__doc__, 1000))
+    seeds, jobs, motions = seeds_from_arguments(__doc__, 1000, motion=("consensus", "planned"))
+    for motion in motions:
+        print(f"motion: {motion}\n")
+        report(run_all(partial(run_with_faults, motion=motion), seeds, jobs))
+
+
+def report(results):
     if len(results) == 1:
         print(results[0].story)
     connected = [result for result in results if result.connected]

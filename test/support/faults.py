@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import combinations
 
+import yaml
+
 from stcq_ros.robot import actions, events
 from stcq_ros.sim.raycast import distance_to_wall
 from support import bad_drivers
-from support.trial import Trial, burgers, example
+from support.trial import Trial, burgers, example, mission_of
 
 RECOVERY = 90.0  # s after the last fault has passed
 RUNAWAY = 0.75  # m beyond the farthest start, from the way along which the fleet's centre was steered
@@ -201,17 +203,28 @@ def put_up_posts(trial, rng):
         trial.world.put_up(middle + at, radius)
 
 
+def with_plans(mission, tied):
+    """A hexagon's mission with `motion: planned`, in which the slots are `tied` to the robots, or open."""
+    content = yaml.safe_load(mission.text) | {"motion": "planned"}
+    if not tied:
+        content["formation"] = {"slots": [robot.pop("slot") for robot in content["robots"].values()]}
+    return mission_of(content)
+
+
 def is_connected(mission, names):
+    if mission.is_planned:
+        return 2 * len(names) > len(mission.names)  # any robots can join up, but only a majority may
     reached = list(names[:1])
     for name in reached:
         reached += [other for other in mission.neighbours[name] if other in names and other not in reached]
     return len(reached) == len(names)
 
 
-def run_with_faults(seed, kinds=Saboteur.KINDS + 2 * Saboteur.DRIVER_KINDS, posts=True):
+def run_with_faults(seed, kinds=Saboteur.KINDS + 2 * Saboteur.DRIVER_KINDS, posts=True, motion="consensus"):
     """One to three faults, at any time from just after the start until the fleet has formed."""
     rng = random.Random(seed)
-    trial = Trial(burgers(seed) if rng.random() < 0.7 else example("hexagon"), seed)
+    mission = burgers(seed) if rng.random() < 0.7 else example("hexagon")
+    trial = Trial(with_plans(mission, tied=seed % 2) if motion == "planned" else mission, seed)
     fleet, mission = trial.fleet, trial.mission
     for host in fleet.hosts.values():
         host.clock_offset = 2e7 + rng.choice((0.0, rng.uniform(0.0, 1e7)))

@@ -50,8 +50,7 @@ def sector_means(returns: Returns, sensor: Sensor) -> tuple[Returns, Array]:
 def flat_surfaces(sectors: Returns, points: Points, deviations: Array, platform: Platform) -> Surfaces:
     """Of the `points` of these sectors, those in straight runs that are too long to be robots."""
     count = len(points)
-    after = (np.arange(count) + 1) % max(count, 1)
-    before = after - 2
+    before, after = np.roll(np.arange(count), 1), np.roll(np.arange(count), -1)
     chords = points[after] - points[before]
     lengths = np.maximum(np.abs(chords), 1e-9)
     normals = 1j * chords / lengths

@@ -54,3 +54,16 @@ def test_robots_alone_make_no_surface(seed):
     grid = [0.5 * complex(x, y) for x in range(-2, 3) for y in range(-2, 3) if x or y]
     turn = rect(1.0, rng.uniform(-3, 3))
     assert not len(surfaces([], 0j, 0.0, rng, [at * turn for at in grid]).points)
+
+
+@pytest.mark.parametrize("preset", ["tof_omni", "tof_ring", "turtlebot3_burger"])
+def test_a_scan_with_any_few_returns_can_be_matched_with_itself_or_not_at_all(preset):
+    rng, platform = np.random.default_rng(0), PRESETS[preset]
+    for count in [*range(1, 60)] * 3:
+        bearings = platform.sensor.resolution * np.arange(count) * rng.integers(1, 4) % (2 * np.pi)
+        ranges = rng.uniform(0.2, platform.sensor.max_range) + rng.choice([0.0, 0.1]) * rng.random(count)
+        returns = Returns(np.sort(bearings), ranges, np.zeros(count), platform.sensor.resolution)
+        sectors, deviations = sector_means(returns, platform.sensor)
+        found = flat_surfaces(sectors, sectors.ranges * np.exp(1j * sectors.bearings), deviations, platform)
+        match = match_scans(found, found, 0j, 0.0)
+        assert match is None or abs(match.shift) + abs(match.turn) < 1e-9
