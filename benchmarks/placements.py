@@ -1,11 +1,20 @@
 """Six simulated Burgers form from scatters, rows and blocks with `motion: planned`, with level and tilted beams."""
 
+import math
 from functools import partial
+from itertools import count, islice
 from statistics import median
 
 from support.placements import SHAPES, is_joined, placement, run_placement
 
 from .campaign import run_all, seeds_from_arguments
+
+
+def joined_by_short_edges(seeds):
+    """Few scatters are, so they are sought beyond the seeds, four for each row or block that is taken."""
+    regular = [seed for seed in seeds if seed % 10 < 2][: math.ceil(len(seeds) / 20)]
+    scatters = (seed for seed in count(seeds[0]) if seed % 10 >= 2 and is_joined(placement(seed), 1.0))
+    return regular + list(islice(scatters, 4 * len(regular)))
 
 
 def main():
@@ -16,7 +25,7 @@ def main():
     print("|---|---|---|---|---|---|---|---|---|")
     for beam in beams:
         keys = {"world": {"tilt": "0.7 deg"}} if beam == "tilted" else {}
-        chosen = [seed for seed in seeds if beam == "level" or is_joined(placement(seed), 1.0)]
+        chosen = seeds if beam == "level" else joined_by_short_edges(seeds)
         for shape in shapes:
             results = run_all(partial(run_placement, shape, **keys), chosen, jobs)
             counts = (

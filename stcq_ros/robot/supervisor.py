@@ -114,7 +114,9 @@ class Supervisor:
         """Act on a beacon."""
         agreement = self.agreement
         if beacon.round > agreement.round and self.controller is not None:
+            progress = self.progress(now)
             self._end_epoch(now, f"{neighbour} called for it")
+            agreement.join(beacon.round, progress, now)
         if reason := agreement.hear(beacon, now):
             self._call_round(now, "round", reason)
         self._begin_epoch(now)

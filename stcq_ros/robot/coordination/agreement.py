@@ -7,6 +7,7 @@ the others adopt. How that is reached depends on the mission's `motion`: see `ta
 
 import zlib
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from math import inf
 
 from ...design.result import Design
@@ -23,6 +24,7 @@ from .membership import Membership, Team
 from .peers import Peers
 
 PATIENCE = 2.5  # s for which an edge or a robot is waited for before the fleet does without it
+_PROGRESS_SLACK = 0.5  # s of the route that may pass while the news of a round is on its way
 
 
 class Agreement(ABC):
@@ -83,11 +85,16 @@ class Agreement(ABC):
             Round(
                 old.number + 1,
                 old.moved or self.decision is not None,
-                old.progress if progress is None else min(round(progress * 1e3), 2**31 - 1),
+                old.progress if progress is None else _milliseconds(progress),
                 old.shape if shape is None else self.membership.shapes.index(shape),
             ),
             now,
         )
+
+    def join(self, round_: Round, progress: float, now: float) -> None:
+        """Leave an epoch for a neighbour's round. A neighbour that was not running does not know the progress."""
+        behind = progress - round_.progress / 1e3 > _PROGRESS_SLACK
+        self._join(replace(round_, progress=_milliseconds(progress)) if behind else round_, now)
 
     def hear(self, beacon: Beacon, now: float) -> str:
         """Take in a neighbour's round. Return a reason if a new one has to be called."""
@@ -164,3 +171,7 @@ class Agreement(ABC):
 
     def _complaint(self, neighbour: str, now: float) -> str:
         return self._peers.complaint(neighbour, now) or self._edges.complaint(neighbour, now)
+
+
+def _milliseconds(seconds: float) -> int:
+    return min(round(seconds * 1e3), 2**31 - 1)

@@ -153,3 +153,11 @@ def test_a_route_pauses_while_the_fleet_is_stopped():
     trial.order("start")
     assert trial.until(lambda: trial.referee.has_held(trial.time), 40.0)
     assert abs(trial.middle() - before - 1.0) < 0.1
+
+
+def test_an_agent_that_is_restarted_does_not_make_the_fleet_repeat_its_route():
+    trial = Trial(example("hexagon", route=[{"duration": 10}, {"duration": 10, "move": [1.0, 0.0]}]))
+    before = trial.middle()
+    trial.run(16.0).fleet.boot("r4")
+    assert trial.run(30.0).forms(30.0), trial.story()
+    assert trial.middle() - before == pytest.approx(1.0, abs=0.1)
