@@ -1,7 +1,8 @@
 """The planner in geometry alone: `python -m benchmarks.planner [PLACEMENTS]`.
 
-It prints how many placements of six Burgers can be planned, how many of them form in time, and the CPU time of a
-plan for 100. In time means within 2 s plus 1.5 times the least travel time, with 2.5 s for each replanning.
+It prints how many placements of six Burgers can be planned and how many form in time, both as shares of those that
+are in sight at the start, and the CPU time of a plan for 100. In time means within 2 s plus 1.5 times the least
+travel time, with 2.5 s for each replanning. "Latest" is the worst placement's time less that allowance.
 """
 
 import random
@@ -15,13 +16,13 @@ from stcq_ros.mission.model import Safety
 from stcq_ros.mission.planning.placement import assign
 from stcq_ros.mission.planning.plan import PlanningError
 from stcq_ros.mission.planning.planner import plan_motion, rehearse, visible_edges
+from stcq_ros.mission.planning.search import REPLANNING
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.shapes import SHAPES
 from support.placements import packed, scattered, walls
 
 BURGER = PRESETS["turtlebot3_burger"]
 SPACING = 0.6
-REPLANNING = 2.5
 LONGEST_PLANNING = 1.5
 
 

@@ -29,6 +29,7 @@ class Limits:
     def __init__(self, platform: Platform, clearance: float, obstacles: Obstacles) -> None:
         self.obstacles = obstacles
         self.top_speed = _IDEAL_SPEED if platform.is_ideal else SPEED_SHARE * platform.base.max_speed
+        self.touching = 2.0 * platform.body.radius
         self.has_bodies = platform.body.radius > 0.0
         self._braking = braking = Braking(platform)
         self._clearance = clearance + _RANGE_ERROR

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..geometry import Array, within
+from .plan import PlanningError
 
 _WALL_GAP = 0.35  # m; points that are closer than this belong to one wall
 _GRAIN = 0.04  # m; one point of a wall is filled in for each square of this size
@@ -25,6 +26,8 @@ class Obstacles:
 
     def __init__(self, seen: Iterable[complex]) -> None:
         self.points = points = np.unique(np.array(list(seen), dtype=complex))
+        if not np.isfinite(points).all():
+            raise PlanningError("the position of an obstacle is not a finite number. Leave that point out.")
         if len(points):
             posts = _thinned(points)
             one, other = posts[cKDTree(_table(posts)).query_pairs(_WALL_GAP, output_type="ndarray").T]
@@ -36,18 +39,21 @@ class Obstacles:
     def __bool__(self) -> bool:
         return bool(len(self.points))
 
-    def distances(self, positions: Array) -> Array:
-        """From each position to the nearest point."""
+    def distances(self, positions: Array, reach: float) -> Array:
+        """From each position to the nearest point, or infinite if none is within `reach`."""
         if not self:
             return np.full(positions.shape, np.inf)
-        return np.asarray(self._tree.query(_table(positions.ravel()))[0]).reshape(positions.shape)
+        distances, _ = self._tree.query(_table(positions.ravel()), distance_upper_bound=reach)
+        return np.asarray(distances).reshape(positions.shape)
 
     def near(self, starts: Array, ends: Array, reach: float) -> Iterator[tuple[Array, Array, Array]]:
         """Each line that comes within `reach` of a point, that point and their distance, in batches."""
         if not self:
             return
         middles, reaches = (starts + ends) / 2.0, np.abs(ends - starts) / 2.0 + reach
-        lines = np.flatnonzero(self.distances(middles) <= reaches)
+        lines = np.flatnonzero(self.distances(middles, reaches.max(initial=0.0)) <= reaches)
+        if not len(lines):
+            return
         for found, point in within(middles[lines], reaches[lines], self.points):
             line, points = lines[found], self.points[point]
             gaps = nearest_approach(starts[line] - points, ends[line] - starts[line])

@@ -5,11 +5,17 @@ from dataclasses import dataclass
 from math import inf
 
 from ...errors import InputError
+from ..geometry import Array
 
 DIGITS = 3
 """The decimals of every number in a plan."""
 
 Edges = tuple[tuple[int, int], ...]
+
+
+def as_edges(pairs: Array) -> Edges:
+    """The rows of an array as plain tuples."""
+    return tuple((one, other) for one, other in pairs.tolist())
 
 
 class PlanningError(InputError):

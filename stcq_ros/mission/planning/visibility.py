@@ -17,7 +17,7 @@ _MARGIN = 0.02  # m by which a robot may be off its path
 _STEP = 0.025  # m
 _MOST_STEPS = 400
 _GRACE = 0.06  # m of travel in which an edge that was measured is believed against the model
-_CANDIDATES = 12  # shortest edges of each robot that are considered
+_CANDIDATES = 8  # shortest edges of each robot that are considered
 _LOOKS_AT_ONCE = 4_000
 _LOST, _SEEN, _CLEAR = 0, 1, 2
 
@@ -35,7 +35,10 @@ class Visibility:
         """The pairs that see each other."""
         pairs = np.column_stack(np.triu_indices(len(positions), 1))
         pairs = pairs[lengths_of(pairs, positions) <= self.view.farthest]
-        return np.asarray(pairs[self._seen(self.view, positions, pairs)])
+        pairs = pairs[_unflawed(self.view, positions, pairs)]
+        return np.asarray(
+            pairs[self._obstacles.gaps(positions[pairs[:, 0]], positions[pairs[:, 1]], SOLID) >= SOLID]
+        )
 
     def cover(self, rows: Array, measured: Array) -> tuple[Array, Array, bool]:
         """As much of a path as one graph of measured edges stays in sight on, that graph, and if that is all."""
@@ -53,6 +56,13 @@ class Visibility:
         # That a long edge is measured now does not show that it will be when it is longer still.
         costs = longest + np.maximum(longest - np.maximum(lengths[0], SHORT), 0.0)
         return rows, choose_graph(count, edges, costs), whole
+
+    def stays_connected(self, rows: Array) -> bool:
+        """Whether the edges in sight connect the fleet all along a path, though they may change."""
+        _, stops = _stops(rows)
+        pairs = np.column_stack(np.triu_indices(rows.shape[1], 1))
+        graphs = np.unique(self._grades(stops, pairs) >= _SEEN, axis=0)
+        return all(cut_off(rows.shape[1], pairs[seen]) is None for seen in graphs)
 
     def _handover(self, stops: Array, latest: int) -> int:
         """Where to change graphs: well within the stretch from which the next one lasts to the end."""
@@ -95,10 +105,6 @@ class Visibility:
         grades = np.full(len(pairs), _CLEAR)
         grades[~clear] = _unflawed(self.view, positions, pairs[~clear]) & (free[~clear] >= SOLID)
         return grades.reshape(len(stops), len(edges))
-
-    def _seen(self, view: View, positions: Array, pairs: Array) -> Array:
-        free = self._obstacles.gaps(positions[pairs[:, 0]], positions[pairs[:, 1]], SOLID) >= SOLID
-        return np.asarray(free & _unflawed(view, positions, pairs))
 
 
 def _unflawed(view: View, positions: Array, pairs: Array) -> Array:
