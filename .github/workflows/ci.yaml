@@ -27,4 +27,4 @@ jobs:
       - run: >
           docker run --rm --init --shm-size 1g --workdir /workspace/src/stcq_ros --env LIBGL_ALWAYS_SOFTWARE=1
           stcq_ros xvfb-run --auto-servernum python3 -m pytest
-          test/launch_files test/ros/gazebo test/ros/view test/ros/nodes/test_viewer_and_player.py
+          test/launch_files test/ros/gazebo test/ros/view

@@ -109,6 +109,37 @@ def test_a_robots_launch_ends_with_the_reason_and_a_base_at_rest_when_its_agent_
         fleet.until(lambda: not fleet.is_driven("a"))
 
 
+def write_outer(folder, pushed):
+    """A user's launch file that includes ours under a namespace."""
+    (folder / "outer.launch.py").write_text(f"""
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from launch_ros.actions import PushRosNamespace
+
+def generate_launch_description():
+    file = get_package_share_directory("stcq_ros") + "/launch/robot.launch.py"
+    ours = IncludeLaunchDescription(file, launch_arguments=[("mission", "mission.yaml"), ("robot", "a")])
+    return LaunchDescription([GroupAction([PushRosNamespace({pushed!r}), ours])])
+""")
+
+
+@pytest.mark.parametrize(("namespace", "is_warned"), [("/lab", False), ("/", True)])
+def test_under_a_pushed_namespace_the_watchdog_guards_the_agents_topic(tmp_path, namespace, is_warned):
+    write_outer(tmp_path, "lab")
+    path = write_mission(tmp_path, namespace=namespace)
+    with LiveFleet(path) as fleet, Launch(tmp_path, "outer") as launch:
+        topic = f"{fleet.mission.namespace}/a/cmd_vel"
+        wait_for(lambda: f"watching {topic}" in launch.output(), explain=launch.output)
+        assert ("`namespace: /lab`" in launch.output()) == is_warned
+
+
+def test_a_pushed_namespace_that_is_not_the_missions_is_refused(tmp_path):
+    write_outer(tmp_path, "hall")
+    write_mission(tmp_path, namespace="/lab")
+    assert "is included in /hall" in refusal(tmp_path, "outer")
+
+
 @pytest.mark.parametrize("file", ["sim", "gazebo"])
 def test_a_killed_launch_leaves_no_process(tmp_path, file):
     if file == "gazebo" and not has_gazebo():

@@ -35,14 +35,14 @@ def has_gazebo():
 
 
 class Launch:
-    """A context in which one of the installed launch files runs, in a session of its own as in a terminal."""
+    """A context in which a launch file of the folder, or else of the package, runs in a session of its own."""
 
     def __init__(self, folder, file, *words, environment=None, **arguments):
-        self._log = folder / f"{file}.log"
+        self._log, own = folder / f"{file}.log", folder / f"{file}.launch.py"
         words = [*words, *(f"{name}:={value}" for name, value in arguments.items())]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                ["ros2", "launch", "stcq_ros", f"{file}.launch.py", *words],
+                ["ros2", "launch", *([str(own)] if own.exists() else ["stcq_ros", own.name]), *words],
                 cwd=folder,
                 env={
                     **(environment or os.environ),

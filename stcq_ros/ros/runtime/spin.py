@@ -1,5 +1,6 @@
 """Runs a node as a process that can still publish after it is told to end."""
 
+import atexit
 import os
 import signal
 import sys
@@ -126,6 +127,7 @@ def run_node(create: Callable[[], Any]) -> int:
     for number in _SIGNALS:
         # What `interruption` restores: launch repeats its signal, which must not cut the ending short.
         signal.signal(number, lambda *_: None)
+        atexit.register(signal.signal, number, signal.SIG_IGN)  # Python drops its handlers as it exits
     try:
         with interruption() as interrupted, ros_context():
             _spin(_created(create), interrupted)
