@@ -211,6 +211,14 @@ def _platform(mission: Mission) -> _Faults:
         yield ("platform", "sensor"), f"{cause}. Lower the one or raise the other."
     if sensor.height_band[0] >= sensor.height_band[1]:
         yield ("platform", "sensor", "height_band"), "the band is empty. Give [lowest, highest]."
+    if sensor.blind_sectors and sensor.kind != "scan":
+        cause = f"only a `scan` has blind sectors, and this sensor's kind is `{sensor.kind}`"
+        yield ("platform", "sensor", "blind_sectors"), f"{cause}. Leave them out."
+    for at, (first, last) in enumerate(sensor.blind_sectors):
+        if not 0.0 < (width := (last - first) % math.tau) <= math.pi:
+            cause = f"counterclockwise from {first:g} to {last:g} is {math.degrees(width):.0f}°"
+            cure = "Give [from, to], up to half a turn apart, with the smaller angle first."
+            yield ("platform", "sensor", "blind_sectors", at), f"{cause}. {cure}"
     if body.visible_radius > body.radius:
         cause = f"visible_radius {body.visible_radius:g} is more than radius {body.radius:g}"
         yield ("platform", "body"), f"{cause}. Give both, the visible one no larger."
@@ -306,6 +314,7 @@ def _world(mission: Mission) -> _Faults:
     for at, wall in enumerate(mission.world.walls):
         if wall[:2] == wall[2:]:
             yield ("world", "walls", at), "the wall has no length. Give two different ends: x1, y1, x2, y2."
-    for at, (_, _, radius) in enumerate(mission.world.posts):
-        if radius <= 0:
-            yield ("world", "posts", at), f"the radius is {radius:g}. Give x, y and a radius above 0."
+    for name in ("posts", "own_posts"):
+        for at, (_, _, radius) in enumerate(getattr(mission.world, name)):
+            if radius <= 0:
+                yield ("world", name, at), f"the radius is {radius:g}. Give x, y and a radius above 0."

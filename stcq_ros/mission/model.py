@@ -79,6 +79,9 @@ class Scenery:
         unit="rad",
     )
     posts: tuple[tuple[float, float, float], ...] = key("Round obstacles: x, y, radius, m.", (), unit="m")
+    own_posts: tuple[tuple[float, float, float], ...] = key(
+        "Posts on each robot that its own sensor sees: x, y in the base frame, and radius, m.", (), unit="m"
+    )
 
 
 @dataclass(frozen=True)

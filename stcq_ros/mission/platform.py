@@ -58,6 +58,13 @@ class Sensor:
     ring_radius: float = key("Distance of each unit from the mount, m.", 0.0, at_least=0, at_most=5, unit="m")
     field_of_view: float = key("Angle that one unit covers, rad.", TURN, above=0, at_most=6.2832, unit="rad")
     rays: int = key("Rays of one scan, or columns of one cloud.", 360, at_least=1, at_most=10_000)
+    blind_sectors: tuple[tuple[float, float], ...] = key(
+        "Where a scan meets its own robot: from and to, counterclockwise in the scan's angles, rad.",
+        (),
+        at_least=-7,
+        at_most=7,
+        unit="rad",
+    )
     rate: float = key("Scans a second.", 10.0, at_least=2, at_most=200, unit="Hz")
     min_range: float = key("Nearest distance that it measures, m.", 0.05, at_least=0, unit="m")
     max_range: float = key("Farthest distance that it measures, m.", 4.0, above=0, unit="m")
@@ -116,6 +123,16 @@ class Sensor:
     def handedness(self) -> float:
         """The sign of an angle of the sensor's own, seen from above the robot."""
         return -1.0 if self.upside_down else 1.0
+
+    @property
+    def blind_bearings(self) -> list[tuple[float, float]]:
+        """The middle of each blind sector of each unit in the base frame, and its width."""
+        widths = [(first, (last - first) % TURN) for first, last in self.blind_sectors]
+        return [
+            (self.unit_pose(unit)[1] + self.handedness * (first + width / 2.0), width)
+            for first, width in widths
+            for unit in range(self.count)
+        ]
 
     def unit_pose(self, unit: int) -> tuple[complex, float]:
         """Position and yaw of one unit in the base frame."""

@@ -27,6 +27,7 @@ class World:
         self.tilts = dict(tilt) if isinstance(tilt, Mapping) else dict.fromkeys(mission.names, tilt)
         self.walls = walls_of(mission)
         self.posts = [(complex(x, y), radius) for x, y, radius in mission.world.posts]
+        self.own_posts = dict.fromkeys(mission.names, mission.world.own_posts)
         self.time = 0.0
         self.contacts = 0
         self.closest = inf  # the smallest gap between a moving body and anything else, m
@@ -89,7 +90,7 @@ class World:
             for other, b in self.bases.items()
             if other != name
         }
-        posts = list(self.posts)
+        posts, own_posts = list(self.posts), self.own_posts[name]
         slope = tan(self.tilts[name]) if sensor.kind == "scan" else 0.0  # cones and clouds are tall
 
         def identified(part: int, at: complex) -> Callable[[], drivers.Fields]:
@@ -108,14 +109,22 @@ class World:
                 if slope:
                     tops = [self._mission.platform.body.highest_ray] * len(near) + [inf] * len(posts)
                     reaches = np.array(tops)[:, None] / np.maximum(slope * np.cos(bearings), 1e-12)
-                return cast(
+                directions = np.exp(1j * bearings)
+                ranges = cast(
                     position - velocity * ages + mount * rotation,
-                    np.exp(1j * bearings) * rotation,
+                    directions * rotation,
                     discs[:, :1] - discs[:, 1:] * ages,
                     np.array(radii),
                     np.array(self.walls),
                     reaches,
                 )
+                if own_posts:
+                    x, y, sizes = np.array(own_posts).T
+                    own = cast(
+                        np.array([mount]), directions, (x + 1j * y)[:, None], sizes, np.zeros((0, 2), complex)
+                    )
+                    ranges = np.minimum(ranges, own)
+                return ranges
 
             return lambda: drivers.RANGING[sensor.kind](sensor, caster, np.random.default_rng([*key, part]))
 

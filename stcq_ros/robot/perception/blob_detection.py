@@ -73,6 +73,8 @@ def _linked(returns: Returns, platform: Platform, skip: int) -> NDArray[np.bool_
     if sensor.kind == "scan":
         depth += 2.0 * nearer * gap  # a wall seen at a slant
     widest = (3.5 if sensor.kind == "scan" else 1.7) * returns.resolution  # a scan's rays drop out
+    for middle, width in sensor.blind_bearings:  # a surface goes on behind the robot's own post
+        widest = widest + width * ((middle - returns.bearings) % TURN < gap)
     return np.asarray((gap < widest + _wedge(platform, nearer)) & (np.abs(others - ranges) < depth))
 
 

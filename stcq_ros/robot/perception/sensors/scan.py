@@ -24,6 +24,9 @@ def read(message: Any, sensor: Sensor, unit: int) -> Returns:
     ranges[ranges == -math.inf] = nearest * 1.001  # REP 117: something is too close to measure
     hits = np.flatnonzero((ranges > nearest) & (ranges < farthest))
     angles = message.angle_min + increment * hits
+    for first, last in sensor.blind_sectors:
+        clear = (angles - first) % TURN > (last - first) % TURN
+        hits, angles = hits[clear], angles[clear]
     duration = message.scan_time if 0.0 < message.scan_time < 1.0 else 1.0 / sensor.rate
     times = ray_times(angles, sensor, duration)
     angles, yaw = sensor.handedness * angles, sensor.unit_pose(unit)[1]
