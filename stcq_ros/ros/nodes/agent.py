@@ -20,6 +20,7 @@ from ...robot.formats import topics
 from ...robot.perception.odometry import read_odometry
 from ...robot.robot import Robot
 from ..io.base_commands import BaseCommands
+from ..io.clock_watch import ClockWatch
 from ..io.diagnostics import Diagnostics
 from ..io.messages import best_effort, reliable
 from ..io.sensor_feed import SensorFeed
@@ -84,6 +85,7 @@ class AgentNode(LeanNode):
             String, topics.of_fleet(mission.namespace, topics.ORDER), self._obey, reliable()
         )
         self.create_timer(events.TICK_PERIOD, self._tick)
+        self._clock_watch = ClockWatch(self, self._report)
         self.sample_timer = self.create_timer(1.0, self._timer_fired)
         self.sample_timer.cancel()
 
@@ -185,12 +187,13 @@ class AgentNode(LeanNode):
                 "refusal": status.refusal,
                 "neighbours": " ".join(self._mission.neighbours[self._name]),
                 "fingerprint": self._fingerprint,
+                "use_sim_time": self._clock_watch.is_simulated,
                 **status.counts,
             }
             if warning := "; ".join(filter(None, (self._misplaced, self._commands.warning))):
                 values["warning"] = warning
             news = (status.shape, status.certified, status.counts["orders"], warning)
-            self._diagnostics.publish(status.state, status.reason, values, news)
+            self._diagnostics.publish(status.state, self._clock_watch.fault or status.reason, values, news)
 
     def _say(self, note: actions.Note) -> None:
         # rclpy ties a severity to the line that logs it.
