@@ -1,1 +1,1 @@
-"""`stcq doctor`: `listener` observes a live fleet, and `diagnosis` judges what it heard."""
+"""The live side of `stcq doctor`: `listener` observes a fleet, and `analysis/doctor/` judges what it heard."""

@@ -1,64 +1,59 @@
 """Which neighbours each robot sees."""
 
 from cmath import phase
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from itertools import combinations
 from math import degrees
-from typing import Any
 
 from ...design.result import Design
 from ...mission.model import Mission
+from ...mission.problems import graph_of
 from ...robot import events
 from ...robot.actions import SendBeacon
-from ...robot.formats import topics
-from ...robot.formats.radio import Beacon, MalformedError
-from ...robot.perception.odometry import read_odometry
-from ...robot.perception.sensors import sensor_topics
+from ...robot.formats.radio import Beacon
 from ...robot.robot import Robot
-from ..io.messages import seconds
+from .drive import script
+from .examination import Examination
 from .finding import Finding
-from .listener import Observation
+from .layout import expected_in_sight
+
+_LONGEST_REHEARSAL = 10.0  # s
 
 Sights = dict[str, dict[str, complex | None]]
 """For each robot that could look, the neighbours that it sees, and where if that is known."""
 
 
-def find_sights(
-    mission: Mission, design: Design, observation: Observation, working: Collection[str]
-) -> tuple[Sights, bool]:
-    """What the `working` robots see, and whether they were taken to stand at their start positions."""
-    beacons: dict[str, list[Beacon]] = {robot: [] for robot in mission.names}
-    for robot, heard in beacons.items():
-        for _, message in observation.heard[topics.of(mission.namespace, robot, topics.BEACON)]:
-            with suppress(MalformedError):
-                heard.append(Beacon.unpack(bytes(message.data), mission.axes))
-    at_start = not any(
-        beacon.decision or beacon.round.moved for heard in beacons.values() for beacon in heard
-    )
-    if at_start:
-        beacons = _rehearse(mission, design, observation)
+def find_sights(examination: Examination, design: Design, working: Collection[str]) -> Sights:
+    """What the `working` robots see: at their start positions by a rehearsal, and later as their agents say."""
+    mission, at_start = examination.mission, examination.at_start
+    beacons = _rehearse(examination, design, working, at_start[1]) if at_start else examination.beacons
     sights: Sights = {}
     for robot in working:
         for beacon in (beacon for beacon in beacons[robot] if beacon.fit):
             seen = sights.setdefault(robot, {})
-            for name in mission.neighbours[robot]:
+            for name in mission.peers[robot]:
                 at = beacon.view.get(mission.names.index(name))
                 if at is not None:
                     seen[name] = at if at_start else None
-    return sights, at_start
+    return sights
 
 
 def check_sight(mission: Mission, sights: Sights, robot: str, at_start: bool) -> Iterator[Finding]:
     """Whether a robot sees each neighbour, and where that neighbour's view says that it should."""
     platform = mission.platform
-    for name in mission.neighbours[robot] if robot in sights else ():
+    needed = _needed(mission, sights, robot) if robot in sights else ()
+    for name in mission.peers[robot] if robot in sights else ():
         if name not in sights[robot]:
+            if name not in needed:
+                continue
             place = (
                 f"put both within {platform.start_error:g} m of their `start`, turn {robot} to its `heading`"
                 if at_start
                 else f"carry {name} back near its place in the formation"
             )
             cure = f"{place}, clear the line between them, and check that the beam meets {name} at its height"
+            if platform.sensor.blind_sectors:
+                cure += f"; if it is behind one of {robot}'s posts, turn {robot} by 10° and change its `heading` so"
             yield Finding(robot, "sight", f"{name} is out of sight", cure)
         elif robot < name and (mine := sights[robot][name]) and (theirs := sights.get(name, {}).get(robot)):
             angle = abs(phase(-theirs / mine))
@@ -68,12 +63,31 @@ def check_sight(mission: Mission, sights: Sights, robot: str, at_start: bool) ->
                     robot,
                     "sight",
                     f"{robot} and {name} disagree by {degrees(angle):.0f}° on the direction between them",
-                    "turn both to their `heading`, and check the yaw of `platform.sensor.mount`",
+                    "turn both to their `heading`, and check the yaw of `platform.sensor.mount`, and `upside_down`",
                 )
 
 
-def _rehearse(mission: Mission, design: Design, observation: Observation) -> dict[str, list[Beacon]]:
+def _needed(mission: Mission, sights: Sights, robot: str) -> Collection[str]:
+    """Whom a robot must see. With a plan any edges will do that join the fleet, so only a split is a fault."""
+    if not mission.is_planned:
+        return mission.neighbours[robot]
+    # A robot that could not look has its own finding, and is given the benefit of the doubt.
+    edges = tuple(
+        (one, other)
+        for one, other in combinations(mission.names, 2)
+        if other in sights.get(one, (other,)) and one in sights.get(other, (one,))
+    )
+    parts = [{mission.names[at] for at in part} for part in graph_of(mission.names, edges).parts]
+    own = next(part for part in parts if robot in part)
+    outside = [name for name in expected_in_sight(mission, robot) if name not in own]
+    return outside or [name for name in mission.names if name not in own and len(own) == 1][:1]
+
+
+def _rehearse(
+    examination: Examination, design: Design, working: Collection[str], until: float
+) -> dict[str, list[Beacon]]:
     """The beacons of idle robots that are given what was heard. Their commands go nowhere."""
+    mission, observation = examination.mission, examination.observation
     robots = {name: Robot(mission, design, name, autostart=False, boot=0) for name in mission.names}
     beacons: dict[str, list[Beacon]] = {name: [] for name in robots}
 
@@ -81,12 +95,14 @@ def _rehearse(mission: Mission, design: Design, observation: Observation) -> dic
         for action in robots[name].handle(time, event):
             if isinstance(action, SendBeacon):
                 beacons[name].append(Beacon.unpack(action.data, mission.axes))
-                for neighbour in mission.neighbours[name]:
+                for neighbour in mission.peers[name]:
                     handle(neighbour, time, events.BeaconHeard(name, action.data))
 
-    script = sorted(_script(mission, observation), key=lambda line: line[0])
-    tick = script[0][0] if script else 0.0
-    for time, name, event in script:
+    lines = [(time, name, event) for name in working for time, event in script(mission, observation, name)]
+    lines = sorted((line for line in lines if line[0] <= until), key=lambda line: line[0])
+    lines = [line for line in lines if line[0] >= lines[-1][0] - _LONGEST_REHEARSAL]
+    tick = lines[0][0] if lines else 0.0
+    for time, name, event in lines:
         if time >= tick:
             tick = time + events.TICK_PERIOD
             for robot in robots:
@@ -94,17 +110,3 @@ def _rehearse(mission: Mission, design: Design, observation: Observation) -> dic
                 handle(robot, time, events.Tick())
         handle(name, time, event)
     return beacons
-
-
-def _script(mission: Mission, observation: Observation) -> Iterator[tuple[float, str, events.Event]]:
-    def giver(message: Any) -> Callable[[], Any]:
-        return lambda: message
-
-    for name in mission.names:
-        for time, message in observation.heard[
-            topics.of(mission.namespace, name, mission.platform.base.odometry_topic)
-        ]:
-            yield time, name, read_odometry(message)
-        for part, topic in enumerate(sensor_topics(mission, name)):
-            for time, message in observation.heard[topics.of(mission.namespace, name, topic)]:
-                yield time, name, events.Frame(part, seconds(message.header.stamp), giver(message))

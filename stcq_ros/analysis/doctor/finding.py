@@ -4,8 +4,30 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal[
-    "topic", "type", "twist", "qos", "silent", "rate", "clock", "mission", "agent", "sight", "noise"
+    "topic",
+    "type",
+    "twist",
+    "qos",
+    "silent",
+    "rate",
+    "clock",
+    "mission",
+    "agent",
+    "sight",
+    "noise",
+    "publisher",
+    "odometry",
+    "rays",
+    "range",
+    "posts",
+    "radius",
+    "mount",
+    "motion",
+    "file",
 ]
+
+FLEET = "fleet"
+"""Stands for the robot where no single one is concerned. No robot may have this name."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +41,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Unchecked:
+    """Something that may be at fault, for all that the doctor could tell."""
+
+    robot: str
+    what: str
+    why: str
+
+
+@dataclass(frozen=True)
 class RobotReport:
     """What was measured of one robot; None or empty where nothing could be."""
 
@@ -29,3 +60,4 @@ class RobotReport:
     twist: str  # what its base takes
     sees: tuple[str, ...]
     agent: str  # its agent's status
+    rays: int | None  # of a scan
