@@ -19,7 +19,7 @@ from stcq_ros.mission.planning.planner import plan_motion, rehearse, visible_edg
 from stcq_ros.mission.planning.search import REPLANNING
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.shapes import SHAPES
-from support.placements import packed, scattered, walls
+from support.layouts import packed, scattered, walls
 
 BURGER = PRESETS["turtlebot3_burger"]
 SPACING = 0.6

@@ -12,7 +12,7 @@ from stcq_ros.mission.planning.plan import PlanningError
 from stcq_ros.mission.planning.planner import plan_motion, rehearse, visible_edges
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.shapes import SHAPES
-from support.placements import packed, scattered, shaken, walls
+from support.layouts import packed, scattered, shaken, walls
 from support.plans import CLEARANCE, check, sampled
 
 BURGER, IDEAL = PRESETS["turtlebot3_burger"], PRESETS["ideal"]
@@ -61,7 +61,7 @@ def test_scattered_and_packed_robots_form_round_their_centre(slots):
 @pytest.mark.slow
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_preset_turns_a_row_into_a_wedge(preset):
-    spacing = 0.8 if preset in ("turtlebot4", "turtlebot3_waffle") else 0.45
+    spacing = max(0.45, 4.0 * PRESETS[preset].body.radius)
     formed(0.8 * spacing * SHAPES["line"](5), spacing * SHAPES["wedge"](5), PRESETS[preset])
 
 
