@@ -52,8 +52,11 @@ class WatchdogNode(LeanNode):
         self.create_timer(0.2, self._follow, clock=steady)
 
     def close(self) -> None:
-        """Do not leave a base moving: the launch may be ending because the agent died."""
-        if not self._alarm.is_canceled():
+        """Do not leave a base moving: the launch may be ending because the agent died.
+
+        Even after a zero: a last command may have reached the base and not this node.
+        """
+        if self._watched:
             self._stop()
 
     def _follow(self) -> None:

@@ -138,3 +138,14 @@ def test_the_agent_needs_neither_rosbags_nor_matplotlib(tmp_path):
             assert agent.wait(60) == 0
         finally:
             agent.kill()
+
+
+def test_a_watchdog_that_ends_stops_the_base_though_it_last_heard_a_zero(tmp_path):
+    with LiveFleet(write_mission(tmp_path)) as fleet:
+        fleet.start("a", watchdog=True)
+        fleet.until(lambda: "watching" in fleet.log("a_watchdog") and fleet.says("a"))
+        fleet.group.end(["a_agent"])
+        fleet.world.bases["a"].drive(0.05, 0.0, 0.0, fleet.world.time)  # as by a command that it missed
+        assert fleet.is_driven("a")
+        fleet.group.end(["a_watchdog"])
+        fleet.until(lambda: not fleet.is_driven("a"))
