@@ -122,9 +122,7 @@ def test_a_base_with_a_time_out_needs_no_watchdog(tmp_path, monkeypatch):
     with Domain(tmp_path) as domain:
         node = domain.spin(lambda **options: Node("agent", **options))
         for timeout in (None, 0.5):
-            base = load_mission(
-                write_mission(tmp_path, platform={"base": {"timeout": timeout}})
-            ).platform.base
-            commands = base_commands.BaseCommands(node, "a", base, expect_watchdog=True)
+            mission = load_mission(write_mission(tmp_path, platform={"base": {"timeout": timeout}}))
+            commands = base_commands.BaseCommands(node, mission, "a", expect_watchdog=True)
             commands.check()
             assert ("no watchdog" in commands.warning) == (timeout is None)
