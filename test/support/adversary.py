@@ -52,6 +52,8 @@ def random_design(seed):
     if rng.random() < 0.6:
         timing = {"scan_age": 0.4, "delay": 0.1, "timer": 0.05, "drift": 0.05}
         disturbance = replace(disturbance, **{name: sometimes(most) for name, most in timing.items()})
+        if seed % 2:
+            disturbance = replace(disturbance, travel=random.Random(-seed).uniform(0.05, 1.0))
     problem = Problem(
         names=tuple(map(str, range(size))),
         graph=graph,
@@ -99,7 +101,8 @@ def run_trial(problem, design, proof, seed, malicious):
     """Run until the range has all but reached its floor.
 
     Malice puts every error at its bound. Starts, noise and drift push the two sides of one edge apart, or one
-    robot away from the rest, and delays are none or the longest.
+    robot away from the rest, and delays are none or the longest. The slots travel at full speed, and turn back
+    once the fleet has settled on the error that this gives its measurements.
     """
     rng, graph, errors, axes = random.Random(seed), problem.graph, problem.disturbance, problem.axes
     target = np.zeros(graph.size)
@@ -121,6 +124,18 @@ def run_trial(problem, design, proof, seed, malicious):
     ]
     zeros = [wait(errors.delay) for _ in robots]  # when each clock reads 0
     bodies = [_Line(design.initial_bound * push(robot)) for robot in robots]
+    end = 6.0 / design.decay
+    slots = [_Line([0.0] * axes) for _ in robots]  # by the clock of the robot that asks
+    for robot in robots if errors.travel else ():
+        course = errors.travel * push(one if malicious else robot)
+        slots[robot].turn(0.0, course * (1.0 if zeros[one] > zeros[other] else -1.0))
+        slots[robot].turn(0.8 * end, -slots[robot].pieces[-1][1])
+        bodies[robot].turn(zeros[robot], errors.drift * errors.travel * push(robot))
+
+    def astray(who, robot, time):
+        """How far a robot's slot is from where another takes it to be. `bodies` are relative to the former."""
+        return slots[who].at(time - zeros[who]) - slots[who].at(time - zeros[robot])
+
     # What each robot believes, in its own clock, of its own commanded motion and its neighbours'.
     beliefs = [{who: _Line([0.0] * axes) for who in (robot, *graph.neighbours[robot])} for robot in robots]
     queue, order, alarms, arrivals = [], itertools.count(), {}, {}
@@ -136,7 +151,6 @@ def run_trial(problem, design, proof, seed, malicious):
         set_alarm(robot, 0.0)
     saturations, range_share, bound_share, disturbance_share = 0, 0.0, 0.0, 0.0
     begun = max(alarms.values())  # the proof's time zero
-    end = 6.0 / design.decay
     for _ in range(1500 * graph.size):
         time, _, robot, message = heapq.heappop(queue)
         now, agent = time - zeros[robot], agents[robot]
@@ -152,7 +166,10 @@ def run_trial(problem, design, proof, seed, malicious):
         elif alarms.get(robot) == time:
             age = wait(errors.scan_age)
             seen = {
-                who: bodies[who].at(time - age) + line.at(now) - line.at(now - age)
+                who: bodies[who].at(time - age)
+                + astray(who, robot, time - age)
+                + line.at(now)
+                - line.at(now - age)
                 for who, line in beliefs[robot].items()
             }
             relative = {
@@ -162,9 +179,8 @@ def run_trial(problem, design, proof, seed, malicious):
             sample = agent.sample(now, relative)
             motion = bodies[robot].pieces[-1][1]
             beliefs[robot][robot].turn(now, agent.velocity)
-            bodies[robot].turn(
-                time, agent.velocity + errors.drift * max(map(abs, agent.velocity)) * push(robot)
-            )
+            speed = max(map(abs, agent.velocity)) + errors.travel
+            bodies[robot].turn(time, agent.velocity + errors.drift * speed * push(robot))
             del alarms[robot]
             set_alarm(robot, time)
             for who in graph.neighbours[robot]:
@@ -174,7 +190,8 @@ def run_trial(problem, design, proof, seed, malicious):
                 heapq.heappush(queue, (arrives, next(order), who, (robot, now, sample.index)))
 
             states = np.array([body.at(time) for body in bodies])
-            error = math.sqrt(((states - states.mean(axis=0)) ** 2).sum(axis=1).max())
+            offsets = states + [astray(who, robot, time) for who in robots]
+            error = math.sqrt(((offsets - offsets.mean(axis=0)) ** 2).sum(axis=1).max())
             if proof.sums is not None:
                 allowed = proof.sums[robot] @ (1.0, math.exp(design.decay * min(begun - time, 0.0)))
                 applied = max(map(abs, agent.velocity)) / design.gain
