@@ -13,6 +13,7 @@ from ..mission.designer import design_mission, fingerprint
 from ..mission.load import load_mission
 from ..mission.model import Mission
 from ..mission.pin import write_pinned
+from ..mission.stages import Stage, stages_of, travel_time
 from .output import Progress, emit
 
 
@@ -31,6 +32,7 @@ def main(arguments: Namespace) -> int:
         design = design_mission(mission, progress)
         changes = check_changes(mission)
         verdict = judge(mission, design)
+        stages = stages_of(mission) if mission.is_planned else ()
     if arguments.pin:
         write_pinned(mission, design, arguments.pin)
     result = {
@@ -38,8 +40,26 @@ def main(arguments: Namespace) -> int:
         **asdict(verdict),
         "fingerprint": f"{fingerprint(mission, design):08x}",
         "changes": [{"from": c.old, "to": c.new, "refusal": c.refusal or None} for c in changes],
+        "plans": [
+            {
+                "duration": stage.plan.duration,
+                "edges": [[mission.names[one], mission.names[other]] for one, other in stage.plan.edges],
+                "guaranteed_error": stage.design.error_floor,
+            }
+            for stage in stages
+        ],
     }
-    sections = [_parameters(mission, design), _robots(design), _changes(changes), _verdict(mission, verdict)]
+    sections = [
+        _parameters(mission, design),
+        _robots(design),
+        _plans(stages),
+        _changes(mission, changes),
+        _verdict(mission, verdict, stages),
+    ]
+    if mission.is_planned:
+        sections[0].insert(
+            0, "This design holds `home` on adjacent slots. Each plan gets one for its own edges."
+        )
     if arguments.pin:
         sections.append([f"Wrote {arguments.pin}. Give this file to every robot."])
     emit(arguments, result, "\n\n".join("\n".join(lines) for lines in sections if lines))
@@ -75,7 +95,7 @@ def _robots(design: Design) -> list[str]:
     return lines
 
 
-def _verdict(mission: Mission, verdict: Verdict) -> list[str]:
+def _verdict(mission: Mission, verdict: Verdict, stages: Sequence[Stage]) -> list[str]:
     tolerance = f"tolerance of {mission.tolerance:g} m"
     guaranteed = f"an error of at most {up(verdict.guaranteed_error):g} m in the long run"
     expected = f"an error of {verdict.expected_error:.2g} m at {verdict.simulated_time:.4g} s"
@@ -88,10 +108,13 @@ def _verdict(mission: Mission, verdict: Verdict) -> list[str]:
             headline += " It is not expected within the mission's duration: raise that."
     elif verdict.expected_time is not None:
         headline = f"The {tolerance} can be expected, but is not guaranteed."
+    elif travel_time(stages) > mission.duration:
+        headline = f"The plans take longer than the mission's duration of {mission.duration:g} s: raise that."
     else:
+        graph = "choose a more compact formation" if mission.is_planned else "add edges"
         headline = (
             f"The {tolerance} is not guaranteed, nor expected within {verdict.simulated_time:.4g} s. "
-            "Raise the tolerance or the duration, add edges, or use a better sensor."
+            f"Raise the tolerance or the duration, {graph}, or use a better sensor."
         )
     return [
         headline,
@@ -103,8 +126,25 @@ def _verdict(mission: Mission, verdict: Verdict) -> list[str]:
     ]
 
 
-def _changes(changes: Sequence[Change]) -> list[str]:
+def _plans(stages: Sequence[Stage]) -> list[str]:
+    if not stages:
+        return []
     return [
-        f"{change.old} → {change.new}: " + ("certified" if change.design else f"refused: {change.refusal}")
-        for change in changes
+        f"From the start positions to `home` in about {travel_time(stages):.1f} s:",
+        "plan  time, s  edges  gain, /s  guaranteed error, m",
+        *(
+            f"{number:<6}{stage.plan.duration:<9.1f}{len(stage.plan.edges):<7}{stage.design.gain:<10g}"
+            f"{up(stage.design.error_floor):g}"
+            for number, stage in enumerate(stages, 1)
+        ),
     ]
+
+
+def _changes(mission: Mission, changes: Sequence[Change]) -> list[str]:
+    lines = []
+    for change in changes:
+        verdict = "certified" if change.design else f"refused: {change.refusal}"
+        if change.design and mission.is_planned:
+            verdict += f", in about {travel_time(stages_of(mission, change.old, change.new)):.1f} s"
+        lines.append(f"{change.old} → {change.new}: {verdict}")
+    return lines

@@ -57,7 +57,7 @@ def main(arguments: Namespace) -> int:
     emit(
         arguments,
         {"mission": str(path), "robots": list(mission.names), "edges": mission.edges},
-        f"Wrote {path}: {robots} robots on {arguments.platform}, with {len(mission.edges)} edges.\n"
+        f"Wrote {path}: {robots} robots on {arguments.platform}, with planned motion.\n"
         f"Try it with: stcq simulate {shlex.quote(str(path))}",
     )
     return 0

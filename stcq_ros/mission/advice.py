@@ -43,6 +43,8 @@ def cures(mission: Mission) -> Iterator[str]:
 
 def best_edge(mission: Mission) -> tuple[str, str] | None:
     """The new edge, among those that the sensor can see, that raises λ2 most to first order."""
+    if mission.is_planned:  # the robots choose their own
+        return None
     graph = graph_of(mission.names, mission.edges)
     values, vectors = graph.modes
     slowest = vectors[:, values < values[0] * (1.0 + 1e-9)]

@@ -3,18 +3,20 @@
 import cmath
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from statistics import median_high
 
 from ..design.fleet import PointFleet, affordable
-from ..design.graph import Graph
+from ..design.problem import Problem
 from ..design.result import Design
-from .disturbance import expected_pull, sensor_errors
+from .cautions import cautions
+from .disturbance import sensor_errors
 from .model import Mission, in_plane
-from .platform import BEAM_RADIUS
-from .problems import problem_of, start_errors
-from .view import View
+from .planning.plan import Plan
+from .problems import USUAL_MISFIT, planned_problem, problem_of
+from .stages import ROUND_TIME, Stage, stages_of, travel_time
 
 _RUNS = 5
 _MOST_SAMPLES = 150_000
@@ -33,30 +35,76 @@ class Verdict:
     warnings: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class _Settling:
+    """The last stretch of the way, in which only the protocol moves the robots."""
+
+    problem: Problem
+    design: Design
+    begin: float  # s
+    arrival: float  # since when the robots have been within about the tolerance of their starts, s
+    slots: Sequence[complex]
+    starts: Sequence[complex]
+    scatter: Sequence[float]  # how far each robot may be from its start, m
+
+
 def judge(mission: Mission, design: Design) -> Verdict:
-    """The expected figures are medians over a few runs of points with the platform's noise and bias."""
-    problem = problem_of(mission)
+    """The expected figures are medians over a few runs of points with the platform's noise and bias.
+
+    With planned motion they are about the last plan from the start positions, which has a design of its own.
+    """
+    stages = stages_of(mission) if mission.is_planned else ()
+    settling = _after_plans(mission, stages) if stages else _from_starts(mission, design)
+    problem, design = settling.problem, settling.design
     runs = 1 if problem.is_exact or problem.graph.size > 50 else _RUNS
     most = affordable(problem.graph, _MOST_SAMPLES) // runs
-    results = [_run(mission, design, problem.graph, seed, most) for seed in range(runs)]
+    results = [_run(mission, settling, seed, most) for seed in range(runs)]
     error, time, simulated = (median_high(column) for column in zip(*results, strict=True))
+    guaranteed = design.guaranteed_time(mission.tolerance)
+    if stages and guaranteed is not None:  # the bound is about the moving slots, and decays on the way
+        guaranteed = settling.begin + max(guaranteed - stages[-1].plan.duration, 0.0)
     return Verdict(
         design.error_floor,
-        design.guaranteed_time(mission.tolerance),
+        guaranteed,
         error,
         time if time < math.inf else None,
         simulated,
-        _assumptions(mission, design),
-        (*_too_fast(mission, design), *_too_long(mission)),
+        (*_assumptions(mission, problem, design), *_of_travel(mission, problem, stages)),
+        cautions(mission, design, stages),
     )
 
 
-def _run(mission: Mission, design: Design, graph: Graph, seed: int, most: int) -> tuple[float, float, float]:
+def _from_starts(mission: Mission, design: Design) -> _Settling:
+    slots = [in_plane(robot.slot) for robot in mission.robots.values()]
+    starts = [in_plane(robot.start) for robot in mission.robots.values()]
+    return _Settling(
+        problem_of(mission), design, 0.0, 0.0, slots, starts, [mission.platform.start_error] * len(slots)
+    )
+
+
+def _after_plans(mission: Mission, stages: Sequence[Stage]) -> _Settling:
+    """The robots arrive with the layout's error and the last plan's drift, as if none of it were corrected."""
+    plan = stages[-1].plan
+    problem = planned_problem(mission, mission.names, plan, USUAL_MISFIT)
+    misfit = 0.0 if problem.is_exact else USUAL_MISFIT
+    scatter = [misfit + problem.disturbance.drift * length for length in _path_lengths(plan)]
+    moving = list(stages)
+    while moving and max(_path_lengths(moving[-1].plan)) <= mission.tolerance:  # it only changes the graph
+        moving.pop()
+    slots = plan.waypoints[-1]
+    return _Settling(
+        problem, stages[-1].design, travel_time(stages), travel_time(moving), slots, slots, scatter
+    )
+
+
+def _path_lengths(plan: Plan) -> list[float]:
+    return [sum(abs(b - a) for a, b in pairwise(path)) for path in zip(*plan.waypoints, strict=True)]
+
+
+def _run(mission: Mission, settling: _Settling, seed: int, most: int) -> tuple[float, float, float]:
     """The final error, the settling time or infinity, and the time that one run reached."""
-    rng, platform, axes = random.Random(seed), mission.platform, mission.axes
-    robots = list(mission.robots.values())
-    slots = [in_plane(robot.slot) for robot in robots]
-    twists = [cmath.rect(1.0, platform.heading_error * rng.uniform(-1.0, 1.0)) - 1.0 for _ in robots]
+    rng, platform, slots = random.Random(seed), mission.platform, settling.slots
+    twists = [cmath.rect(1.0, platform.heading_error * rng.uniform(-1.0, 1.0)) - 1.0 for _ in slots]
 
     def noise(robot: int, other: int) -> tuple[float, float]:
         offset = slots[robot] - slots[other]
@@ -66,24 +114,23 @@ def _run(mission: Mission, design: Design, graph: Graph, seed: int, most: int) -
         return error.real, error.imag
 
     starts = []
-    for robot, slot in zip(robots, slots, strict=True):
-        misplaced = cmath.rect(platform.start_error * math.sqrt(rng.random()), rng.uniform(0.0, math.tau))
-        state = in_plane(robot.start) + misplaced - slot
-        starts.append([state.real, state.imag][:axes])
-    parameters = [design.parameters(name) for name in mission.names]
-    fleet = PointFleet(graph, parameters, starts, None if platform.is_ideal else noise)
-    for _ in islice(fleet.run(mission.duration), most):
+    for start, slot, scatter in zip(settling.starts, slots, settling.scatter, strict=True):
+        state = start + cmath.rect(scatter * math.sqrt(rng.random()), rng.uniform(0.0, math.tau)) - slot
+        starts.append([state.real, state.imag][: mission.axes])
+    parameters = [settling.design.parameters(name) for name in mission.names]
+    fleet = PointFleet(settling.problem.graph, parameters, starts, None if platform.is_ideal else noise)
+    # A plan that outlasts the duration is still followed to its end.
+    for _ in islice(fleet.run(max(mission.duration - settling.begin, 1e-3)), most):
         pass
     settled = fleet.paths().settling_time(mission.tolerance)
-    return fleet.error(), math.inf if settled is None else settled, fleet.time
+    time = math.inf if settled is None else settling.begin + settled if settled else settling.arrival
+    return fleet.error(), time if time <= mission.duration else math.inf, settling.begin + fleet.time
 
 
-def _assumptions(mission: Mission, design: Design) -> tuple[str, ...]:
-    problem, platform = problem_of(mission), mission.platform
-    disturbance = problem.disturbance
-    start = (
-        f"robots start within {design.initial_bound:g} m of their slots on each axis, less a common offset"
-    )
+def _assumptions(mission: Mission, problem: Problem, design: Design) -> tuple[str, ...]:
+    platform, disturbance = mission.platform, problem.disturbance
+    slots = "where the plan begins" if mission.is_planned else "their slots"
+    start = f"robots start within {design.initial_bound:g} m of {slots} on each axis, less a common offset"
     if problem.is_exact:
         return start, "robots are points that measure exactly, move as commanded and hear each other at once"
     return (
@@ -98,33 +145,17 @@ def _assumptions(mission: Mission, design: Design) -> tuple[str, ...]:
     )
 
 
-def _too_fast(mission: Mission, design: Design) -> tuple[str, ...]:
-    platform = mission.platform
-    peak = design.gain * expected_pull(mission, start_errors(mission), platform.start_error)
-    if peak <= platform.base.max_speed:
-        return ()
+def _of_travel(mission: Mission, problem: Problem, stages: Sequence[Stage]) -> tuple[str, ...]:
+    disturbance = problem.disturbance
+    pauses = f", and stand {ROUND_TIME:g} s between two" if len(stages) > 1 else ""
+    plans = (f"the robots make the plans above{pauses}; obstacles lead to others",) if stages else ()
+    if problem.is_exact:
+        return plans
+    if not stages:
+        return ("the formation does not travel: the drift of a route or of steering is left out",)
     return (
-        f"gain {design.gain:g} asks for about {peak:.2g} m/s, but max_speed is {platform.base.max_speed:g}, "
-        "so the bodies will fall behind and the guarantee will not apply. Lower the gain, or leave it out.",
-    )
-
-
-def _too_long(mission: Mission) -> tuple[str, ...]:
-    platform = mission.platform
-    layouts = {f"in the formation `{shape}`": slots for shape, slots in mission.shapes.items()}
-    layouts["at the start positions"] = {name: robot.start for name, robot in mission.robots.items()}
-    length, one, other, where = max(
-        (abs(in_plane(points[one]) - in_plane(points[other])), one, other, where)
-        for where, points in layouts.items()
-        for one, other in mission.edges
-    )
-    reach = View(platform).tilted_reach
-    if length <= reach:
-        return ()
-    collar = math.ceil(100.0 * (length * math.tan(platform.tilt_error) - BEAM_RADIUS))
-    return (
-        f"the longest edge, {one}-{other}, is {length:.2f} m {where}, but a beam that tilts by "
-        f"{math.degrees(platform.tilt_error):.2g}° can pass over a neighbour beyond {reach:.2f} m. Shorten the "
-        f"edges, or give each robot a paper collar that ends {collar} cm or more above the beam, and set "
-        "platform.body.visible_height to that height.",
+        *plans,
+        f"no slot is faster than {disturbance.travel:g} m/s, so that travel adds a drift of at most "
+        f"{disturbance.drift * disturbance.travel:.2g} m/s",
+        f"under steering, the robots agree on each slot to within {disturbance.delay * disturbance.travel:.2g} m",
     )

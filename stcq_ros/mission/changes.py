@@ -6,13 +6,12 @@ from itertools import permutations
 
 from ..design.result import Design
 from ..errors import InputError
-from .designer import planned_design, redesign
+from .designer import redesign
 from .disturbance import expected_pull
-from .formation import holding_plan
 from .model import Mission, in_plane
-from .rehearsal import rehearse_change
 from .route import Route
 from .sight import check_change
+from .stages import stages_of
 
 SCALE = 1.25  # robots report what they measure in powers of this
 
@@ -44,10 +43,7 @@ def check_changes(mission: Mission) -> list[Change]:
 def design_change(mission: Mission, old: str, new: str) -> Design:
     """The design for a fleet that stands in `old`, within the tolerance, and is to take `new`."""
     if mission.is_planned:
-        rehearse_change(mission, old, new)
-        return _certified(
-            planned_design(mission, mission.names, holding_plan(mission, new), 0.02), mission, old, new
-        )
+        return stages_of(mission, old, new)[-1].design
     if not mission.platform.is_ideal:
         check_change(mission, old, new)
     before, after = mission.shapes[old], mission.shapes[new]
@@ -56,10 +52,6 @@ def design_change(mission: Mission, old: str, new: str) -> Design:
     spread = max(max(abs(edge.real), abs(edge.imag)) for edge in edges) + 2.0 * mission.tolerance
     pull = expected_pull(mission, errors, mission.tolerance)
     design = redesign(mission, mission.names, mission.edges, _reported(spread), _reported(pull))
-    return _certified(design, mission, old, new)
-
-
-def _certified(design: Design | None, mission: Mission, old: str, new: str) -> Design:
     if design is None:
         raise InputError(
             f"{mission.source}: the change from `{old}` to `{new}` cannot be certified. "

@@ -161,7 +161,7 @@ def _open_formations(mission: Mission) -> _Faults:
         if robot.slot:
             yield ("robots", name, "slot"), "`formation` gives the slots already. Remove one of the two."
     for shape, formation in mission.open_shapes.items():
-        place: Place = ("formation",) if shape == HOME else ("formations", shape)
+        place = _place_of(shape)
         if bool(formation.slots) == (formation.shape is not None) or (formation.slots and formation.spacing):
             yield place, "give either `shape` and `spacing`, or `slots`."
         if formation.shape is None:
@@ -185,6 +185,10 @@ def _open_formations(mission: Mission) -> _Faults:
                 (*place, "shape"),
                 "this shape needs a plane. Give every start two coordinates, or use `line`.",
             )
+
+
+def _place_of(shape: str) -> Place:
+    return ("formation",) if shape == HOME else ("formations", shape)
 
 
 def _layouts(mission: Mission) -> Iterator[tuple[str, dict[Place, Point]]]:
@@ -274,7 +278,10 @@ def _room(mission: Mission) -> _Faults:
                             cure = (
                                 "Give each robot its own `slot`; only on `platform: ideal` can robots meet."
                             )
-                        yield place, f"{cause}, closer than two bodies ({width:g} m). {cure}"
+                        blamed, shape = place, HOME if place[0] == "robots" else str(place[1])
+                        if kind == "slot" and shape in mission.open_shapes:
+                            blamed = _place_of(shape)
+                        yield blamed, f"{cause}, closer than two bodies ({width:g} m). {cure}"
             cells.setdefault((column, row), []).append((name, here))
 
 

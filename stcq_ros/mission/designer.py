@@ -90,7 +90,8 @@ def _refusal(mission: Mission, problem: Problem) -> str:
     if found:
         lines += ["Any one of these would do:", *(f"  - {cure}" for cure in found)]
     else:
-        lines.append("No single change is enough. Use fewer robots, or a better platform and more edges.")
+        graph = "a more compact formation" if mission.is_planned else "more edges"
+        lines.append(f"No single change is enough. Use fewer robots, or a better platform and {graph}.")
     if not any(cure.startswith("add ") for cure in found) and (edge := best_edge(mission)):
         lines.append(f"The edge that would strengthen the graph most is [{edge[0]}, {edge[1]}].")
     return "\n".join(lines)

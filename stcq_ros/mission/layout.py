@@ -1,18 +1,17 @@
-"""Laying out a fleet: who takes which slot of a shape, and a graph that the sensor can see."""
+"""Laying out a fleet: start positions near a shape, and a graph on which consensus alone forms it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import cKDTree
 
-from ..errors import InputError
 from .geometry import Array, closest_pass
+from .planning.placement import assign
 from .platform import Platform
 from .sight import both_ways, way
 from .view import View
@@ -28,20 +27,18 @@ _GOLDEN_ANGLE = math.pi * (3.0 - math.sqrt(5.0))
 
 @dataclass(frozen=True)
 class Layout:
-    """A start and a slot for each robot, and the edges as pairs of robots' numbers."""
+    """A start and a slot for each robot, and the edges as pairs of robots' numbers.
+
+    There are no edges if none were found with which consensus has a free way.
+    """
 
     starts: Array
     slots: Array
-    edges: Array
-
-    @property
-    def longest_edge(self) -> float:
-        """At the starts or in the slots."""
-        return float(np.abs(np.diff([self.starts[self.edges], self.slots[self.edges]])).max())
+    edges: Array | None
 
 
 class Arranger:
-    """Finds layouts of one shape in which all edges stay in sight and bodies stay `room` apart."""
+    """Finds layouts of one shape, with edges on which consensus keeps all in sight and bodies `room` apart."""
 
     def __init__(
         self, platform: Platform, shape: Array, spacing: float, headings: Array, room: float
@@ -60,61 +57,37 @@ class Arranger:
             np.round(slots + share * self._spacing * directions, DIGITS) for share in (0.3, 0.2, 0.1, 0.05)
         )
         in_sight = [starts for starts in choices if self._seen(starts, adjacent).all()]
-        return self._first((starts, slots) for starts in [*in_sight, slots])
+        return self._first(in_sight, slots) or self._first([slots], slots) or Layout(slots, slots, None)
 
     def with_starts(self, starts: Array) -> Layout:
-        """The shape around the centre of these starts, since the protocol leaves that centre where it is."""
+        """The shape around the centre of these starts, with the slots that the planner would assign."""
         starts = np.round(starts, DIGITS)
-        gap, one, other = closest_pass(starts, starts, self._room)
-        if gap < self._room:
-            pair = f"the start positions of r{one + 1} and r{other + 1}"
-            raise InputError(f"{pair} are {gap:.2f} m apart, but need {self._room:.2f} m")
         slots = np.round(self._slots + starts.mean(), DIGITS)
-        # The least total distance never has two paths cross, and the least squares keep robots that move at
-        # once farther apart. Turning the shape a little breaks the ties of robots that stand in a row.
-        turned = (starts.mean() + self._slots * np.exp(1j * angle) for angle in (0.0, 0.3, -0.3))
-        costs = chain(
-            [np.abs(starts[:, None] - slots)], (np.abs(starts[:, None] - aims) ** 2 for aims in turned)
-        )
-        assignments = (linear_sum_assignment(cost)[1] for cost in costs)
-        return self._first(
-            (starts, slots[chosen]) for chosen in assignments if not paths_cross(starts, slots[chosen])
-        )
+        slots = slots[assign(starts, slots)]
+        return self._first([starts], slots) or Layout(starts, slots, None)
 
-    def _first(self, proposals: Iterator[tuple[Array, Array]]) -> Layout:
-        """The first layout whose edges a tilted beam sees too, or else the first of all."""
-        refusal, long = InputError("the robots' paths cross"), list[Layout]()
-        for starts, slots in proposals:
-            if long and starts is slots:  # long edges are better than nothing to do
-                break
-            for reach in (_ADJACENT, 1.5, 2.1):  # then diagonals too, then the next but one
-                try:
-                    layout = Layout(starts, slots, self._graph(starts, slots, reach * self._spacing))
-                except InputError as error:
-                    refusal = error
-                    continue
-                if layout.longest_edge <= self._view.tilted_reach:
-                    return layout
-                long.append(layout)
-                break
-        if long:
-            return long[0]
-        raise refusal
+    def _first(self, proposals: Iterable[Array], slots: Array) -> Layout | None:
+        """The first layout whose edges a tilted beam sees too, or else the first that has edges at all."""
+        long: Layout | None = None
+        for starts in proposals:
+            # Adjacent slots, then diagonals too, then the next but one.
+            graphs = (self._graph(starts, slots, reach * self._spacing) for reach in (_ADJACENT, 1.5, 2.1))
+            edges = next((edges for edges in graphs if edges is not None), None)
+            if edges is not None:
+                if np.abs(np.diff([starts[edges], slots[edges]])).max() <= self._view.tilted_reach:
+                    return Layout(starts, slots, edges)
+                long = long or Layout(starts, slots, edges)
+        return long
 
-    def _graph(self, starts: Array, slots: Array, reach: float) -> Array:
+    def _graph(self, starts: Array, slots: Array, reach: float) -> Array | None:
         """The pairs in sight with slots within `reach`, and the shortest others that connect the fleet."""
         pairs = np.unique(np.vstack([_near_pairs(slots), _near_pairs(starts)]), axis=0)
         pairs = pairs[self._seen(starts, pairs) & self._seen(slots, pairs)]
         for _ in range(_REPAIRS):
             lengths = np.abs(slots[pairs[:, 0]] - slots[pairs[:, 1]])
             graph = coo_matrix((lengths, tuple(pairs.T)), shape=(len(slots), len(slots)))
-            parts, labels = connected_components(graph, directed=False)
-            if parts > 1:
-                apart = np.flatnonzero(labels != labels[0])[0]
-                raise InputError(
-                    f"no chain of robots that see each other all the way joins r1 and r{apart + 1} "
-                    f"(the sensor sees a robot up to {self._view.reach:.2f} m away)"
-                )
+            if connected_components(graph, directed=False)[0] > 1:
+                return None
             tree = minimum_spanning_tree(graph).tocoo()
             in_tree = set(zip(np.minimum(tree.row, tree.col), np.maximum(tree.row, tree.col), strict=True))
             chosen = np.flatnonzero((lengths <= reach) | [tuple(pair) in in_tree for pair in pairs])
@@ -122,16 +95,10 @@ class Arranger:
             path = way(starts, slots, edges)
             kept = np.all([self._seen(positions, edges) for positions in path], axis=0)
             if kept.all():
-                gap, one, other = min(
-                    closest_pass(before, after, self._room) for before, after in pairwise(path)
-                )
-                if gap < self._room:
-                    raise InputError(
-                        f"r{one + 1} and r{other + 1} would be {gap:.2f} m apart, but need {self._room:.2f} m"
-                    )
-                return edges
+                gap = min(closest_pass(before, after, self._room)[0] for before, after in pairwise(path))
+                return edges if gap >= self._room else None
             pairs = np.delete(pairs, chosen[~kept], axis=0)
-        raise InputError("robots would block each other's sight on the way to their slots")
+        return None
 
     def _seen(self, positions: Array, pairs: Array) -> Array:
         flaws, _ = self._view.flaws(positions, self._headings, both_ways(pairs))
@@ -143,11 +110,3 @@ def _near_pairs(points: Array) -> Array:
     _, nearest = cKDTree(table).query(table, k=min(_CANDIDATES + 1, len(points)))
     pairs = np.column_stack([np.repeat(np.arange(len(points)), nearest.shape[1]), nearest.ravel()])
     return np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1)
-
-
-def paths_cross(starts: Array, slots: Array) -> bool:
-    """Whether any two straight paths from start to slot cut each other."""
-    backwards = np.conj(slots - starts)[:, None]
-    sides = [np.imag((ends - starts[:, None]) * backwards) for ends in (starts, slots)]
-    straddles = sides[0] * sides[1] < -1e-12
-    return bool((straddles & straddles.T).any())

@@ -13,16 +13,22 @@ from ..files import write_new
 from .load import parse_mission
 from .model import Mission, Protocol
 
+# With planned motion these follow from each plan's graph and measurements, and one value would not suit all.
+_OF_EACH_PLAN = ("initial_bound", "levels", "range_floor", "dead_band")
+
 
 def write_pinned(mission: Mission, design: Design, path: Path) -> None:
-    """Write the mission with every key of `protocol` filled in. An existing file is left alone."""
+    """Write the mission with the keys of `protocol` filled in. An existing file is left alone."""
     write_new(path, pinned_text(mission, design).encode())
 
 
 def pinned_text(mission: Mission, design: Design) -> str:
     """The mission's text with a new `protocol`. Comments are kept wherever the file's layout allows."""
-    protocol = Protocol(**{key: getattr(design, key) for key in asdict(Protocol())})
-    block = str(yaml.safe_dump({"protocol": asdict(protocol)}, sort_keys=False, default_flow_style=None))
+    kept = _OF_EACH_PLAN if mission.is_planned else ()
+    values = {key: getattr(mission.protocol if key in kept else design, key) for key in asdict(Protocol())}
+    values = {key: value for key, value in values.items() if value is not None}
+    protocol = Protocol(**values)
+    block = str(yaml.safe_dump({"protocol": values}, sort_keys=False, default_flow_style=None))
     root: Any = yaml.compose(mission.text, yaml.SafeLoader)
     entries = root.value
 

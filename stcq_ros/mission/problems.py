@@ -25,8 +25,10 @@ from .planning.plan import Plan
 Names = tuple[str, ...]
 NamedEdges = tuple[tuple[str, str], ...]
 
+USUAL_MISFIT = 0.02
+"""How far a measured edge is expected to be from the layout, m."""
+
 _LENGTH_STEP = 0.25  # m to which the lengths of planned edges are rounded up, so that designs recur
-_USUAL_MISFIT = 0.02  # m
 _SMALLEST = 1e-30
 
 
@@ -54,7 +56,7 @@ def problem_of(mission: Mission) -> Problem:
         )
     _check_scales(mission)
     if mission.is_planned:
-        return planned_problem(mission, names, holding_plan(mission), _USUAL_MISFIT)
+        return planned_problem(mission, names, holding_plan(mission), USUAL_MISFIT)
     graph = graph_of(names, mission.edges)
     lengths = []
     for one, other in ((names[one], names[other]) for one, other in graph.edges):

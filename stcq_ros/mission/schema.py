@@ -30,7 +30,8 @@ def mission_schema() -> Schema:
     top["robots"].update(minProperties=2, maxProperties=MAX_LISTED_ROBOTS, propertyNames=robot_names)
     top["edges"].update(minItems=1, uniqueItems=True)
     top["edges"]["items"].update(uniqueItems=True)
-    schema["anyOf"] = [{"required": [name]} for name in ("edges", "formation", "motion")]
+    graphs = {"edges": {"type": "array"}, "formation": {"type": "object"}, "motion": {"const": "planned"}}
+    schema["anyOf"] = [{"required": [name], "properties": {name: rule}} for name, rule in graphs.items()]
     for formation in (top["formation"], top["formations"]["additionalProperties"]["anyOf"][1]):
         formation["properties"]["shape"].update(enum=[*SHAPES, None])
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)

@@ -9,7 +9,7 @@ from ..errors import InputError
 from .convert import suggest
 from .document import shown
 from .geometry import Array, as_array, closest_pass, consensus_path
-from .model import Mission, Point
+from .model import HOME, Mission, Point
 from .platform import Platform
 from .view import View
 
@@ -36,21 +36,33 @@ def check_change(mission: Mission, old_shape: str, new_shape: str) -> None:
             raise InputError(f"{mission.source}: unknown formation `{shown(shape)}`. {cure}")
     if old_shape == new_shape:
         return
-    where = f"{mission.source}: on the way from `{old_shape}` to `{new_shape}`"
-    old, new = (_positions(mission, mission.shapes[shape]) for shape in (old_shape, new_shape))
+    if flaw := _way_flaw(mission, mission.shapes[old_shape], mission.shapes[new_shape]):
+        raise InputError(
+            f"{mission.source}: on the way from `{old_shape}` to `{new_shape}`, {flaw} "
+            "A formation in between may help too, or `motion: planned`."
+        )
+
+
+def first_way_flaw(mission: Mission) -> str | None:
+    """What is wrong with the way that consensus takes from the start positions, if anything."""
+    return _way_flaw(
+        mission, {name: robot.start for name, robot in mission.robots.items()}, mission.shapes[HOME]
+    )
+
+
+def _way_flaw(mission: Mission, old: Mapping[str, Point], new: Mapping[str, Point]) -> str | None:
     edges, room = _edges(mission), room_needed(mission.platform, mission.safety.clearance)
     view, headings, looks = View(mission.platform), _headings(mission), both_ways(edges)
-    path = way(old, new, edges)
+    path = way(_positions(mission, old), _positions(mission, new), edges)
     gap, one, other = min(closest_pass(before, after, room) for before, after in pairwise(path))
     if gap < room:
-        raise InputError(
-            f"{where}, {mission.names[one]} and {mission.names[other]} pass {gap:.3f} m apart, but two "
-            f"bodies, safety.clearance and a margin need {room:.3f} m. Spread the slots, give the robots "
-            "slots whose paths do not cross, or go through a formation in between."
+        return (
+            f"{mission.names[one]} and {mission.names[other]} pass {gap:.3f} m apart, but two bodies, "
+            f"safety.clearance and a margin need {room:.3f} m. Spread the slots, or give the robots slots "
+            "whose paths do not cross."
         )
-    for positions in path:
-        if flaw := view.first_flaw(positions, headings, looks, mission.names):
-            raise InputError(f"{where}, {flaw} A formation in between may help too.")
+    flaws = (view.first_flaw(positions, headings, looks, mission.names) for positions in path)
+    return next(filter(None, flaws), None)
 
 
 def room_needed(platform: Platform, clearance: float) -> float:

@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Collection, Sequence
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from ..design.build import MAX_DESIGNED_ROBOTS
+from ..design.build import MAX_DESIGNED_ROBOTS, quick_design
 from ..errors import InputError
 from .convert import suggest
-from .designer import design_mission
 from .document import shown
-from .geometry import Array
+from .geometry import Array, closest_pass
 from .layout import DIGITS, Arranger, Layout
 from .load import parse_mission
 from .model import FORMAT_VERSION, Mission, Safety
+from .planning.graphs import cut_off
+from .planning.planner import visible_edges
 from .platform import Platform
 from .presets import PRESETS, TOLERANCES
+from .problems import problem_of
 from .shapes import SHAPES
 from .sight import room_needed
+from .stages import stages_of, travel_time
 from .view import View
 
 _LARGEST = 1000.0  # m; beyond it a spacing or start was given in another unit
@@ -46,18 +49,16 @@ def starter_mission(
     spacing = _spacing(spacing, preset, room)
     poses = np.zeros((robots, 3)) if starts is None else _poses(starts, robots)
     arranger = Arranger(preset, SHAPES[shape](robots), spacing, poses[:, 2], room)
-    try:
-        layout = (
-            arranger.with_own_starts() if starts is None else arranger.with_starts(poses[:, :2] @ [1, 1j])
-        )
-    except InputError as error:
-        cure = "Choose another spacing."
-        if starts is not None:
-            cure = "Put the robots down more like the shape, change the spacing, or leave the start positions out."
-        raise InputError(f"{shape} of {robots} on {platform}, {spacing:g} m apart: {error}. {cure}") from None
+    if starts is None:
+        layout = arranger.with_own_starts()
+    else:
+        layout = arranger.with_starts(_apart(poses[:, :2] @ [1, 1j], preset))
     title = f"{robots} robots in the shape `{shape}`, {spacing:g} m apart."
-    text = partial(_text, title, preset, layout, poses[:, 2].tolist())
-    return text(_duration(parse_mission(text(Mission.duration), f"{shape} of {robots} on {platform}")))
+    head = _head(title, preset, layout, poses[:, 2].tolist())
+    mission = parse_mission(head, f"{shape} of {robots} on {platform}, {spacing:g} m apart")
+    _check_joined(mission, layout)
+    duration = _duration(mission)
+    return head + _edges(mission, layout) + _tail(preset, duration)
 
 
 def _check_choice(what: str, word: str, choices: Collection[str]) -> None:
@@ -98,30 +99,63 @@ def _poses(starts: Sequence[Sequence[float]], robots: int) -> Array:
     return np.array([[*start, 0.0][:3] for start in starts], dtype=float)
 
 
+def _apart(starts: Array, platform: Platform) -> Array:
+    room = max(2.0 * platform.body.radius, 10.0**-DIGITS)
+    gap, one, other = closest_pass(starts, starts, room)
+    if gap < room:
+        raise InputError(
+            f"the start positions of r{one + 1} and r{other + 1} are {gap:.2f} m apart, so their bodies overlap. "
+            f"Put them more than {room:.2g} m apart."
+        )
+    return starts
+
+
+def _check_joined(mission: Mission, layout: Layout) -> None:
+    seen = np.array(visible_edges(mission.platform, layout.starts), dtype=int).reshape(-1, 2)
+    if (apart := cut_off(len(layout.starts), seen)) is not None:
+        raise InputError(
+            f"{mission.source}: no chain of robots that see each other joins r1 and r{apart + 1}. Put each robot "
+            f"down within {View(mission.platform).reach:.2f} m of another, with nothing in between."
+        )
+
+
 def _duration(mission: Mission) -> int:
-    """Whole minutes in which the graph's slowest mode settles at the designed gain, with a reserve."""
-    try:
-        design = design_mission(mission)
-    except InputError:  # its advice is about keys of a file that does not exist yet
+    """Whole minutes in which the robots drive their plans, with a reserve. Refuses a mission that has none."""
+    if quick_design(problem_of(mission)) is None:
         cure = "Use fewer robots, or a more compact shape such as `grid`."
-        raise InputError(f"{mission.source}: the designer cannot certify this fleet. {cure}") from None
-    shrinkage = max(design.initial_bound / mission.tolerance, 1.0)
-    seconds = (2.0 + math.log(shrinkage)) / (design.gain * design.lambda2)
+        raise InputError(f"{mission.source}: the designer cannot certify this fleet. {cure}")
+    seconds = 1.5 * travel_time(stages_of(mission)) + 30.0
     return int(max(Mission.duration, 60 * math.ceil(seconds / 60.0)))
+
+
+def _edges(mission: Mission, layout: Layout) -> str:
+    """The layout's edges if consensus forms on them, and else those that hold the formation."""
+    names = mission.names
+    edges = tuple((names[one], names[other]) for one, other in (() if layout.edges is None else layout.edges))
+    if edges and quick_design(problem_of(replace(mission, motion="consensus", edges=edges))):
+        remark = "Consensus forms on these too, but may need a longer duration."
+    else:
+        edges = mission.edges
+        remark = "These only hold the formation: no graph was found on which consensus gets there from these starts."
+    rows = "".join(f"  - [{one}, {other}]\n" for one, other in edges)
+    return f"""
+# The pairs that measure and hear each other with `motion: consensus`. With `planned` the robots choose their own.
+# {remark}
+edges:
+{rows}"""
 
 
 def _point(point: complex) -> str:
     return f"[{point.real + 0.0:.{DIGITS}f}, {point.imag + 0.0:.{DIGITS}f}]"
 
 
-def _text(title: str, platform: Platform, layout: Layout, headings: Sequence[float], duration: float) -> str:
+def _head(title: str, platform: Platform, layout: Layout, headings: Sequence[float]) -> str:
     robots = "\n".join(
         f"  r{number}: {{start: {_point(start)}, slot: {_point(slot)}, heading: {heading}}}"
         for number, (start, slot, heading) in enumerate(
             zip(layout.starts, layout.slots, headings, strict=True), 1
         )
     )
-    edges = "\n".join(f"  - [r{one + 1}, r{other + 1}]" for one, other in layout.edges)
     return f"""\
 # {title} Bare numbers are metres, seconds and radians; `60 cm` and `90 deg` work too.
 # After a change, check this file with `stcq design` and try it with `stcq simulate`.
@@ -133,23 +167,26 @@ platform:
   # sensor: {{topic: "{platform.sensor.topic}"}}
   # base: {{command_topic: {platform.base.command_topic}, odometry_topic: {platform.base.odometry_topic}}}
 
+# The robots plan paths to their slots, and the protocol holds them on these. With `consensus` it alone moves them.
+motion: planned
+
 # A robot's name is its ROS namespace. Mark an x and a y axis on the floor; all figures are in that frame.
 #   start:   where you put the robot's centre down, to within {platform.start_error:g} m
 #   heading: where it faces then, counterclockwise from the x axis, to within {platform.heading_error:.2g} rad
-#   slot:    its place in the formation, which forms around the centre of the start positions
+#   slot:    its place in the formation, which forms around the centre of the start positions if there is room
 robots:
 {robots}
+"""
 
-# The pairs that measure and hear each other. Each must stay in sight.
-edges:
-{edges}
 
+def _tail(platform: Platform, duration: float) -> str:
+    return f"""
 duration: {duration:.0f}  # the longest that `simulate` and `run` may take
 tolerance: {TOLERANCES[platform.preset]:g}  # the fleet is formed once every robot is this close to its slot
 
 # The designer chooses the protocol's parameters. To fix some of them:
 # protocol: {{certificate: edgewise}}
 
-# To form first, and then travel as one:
-# route: [{{duration: 60}}, {{duration: 20, move: [1, 0]}}]
+# To travel and then turn as one, once the robots are in their slots:
+# route: [{{duration: 20, move: [1, 0]}}, {{duration: 30, turn: 30 deg}}]
 """

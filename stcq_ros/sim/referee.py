@@ -94,5 +94,22 @@ class Referee:
             sorted(self.events, key=lambda event: event.time),
             settling_time(times, errors, self._mission.tolerance) if finished else None,
             contacts,
-            (*self.notes, *(f"{name} at the end: {reason}" for name, reason in self.waiting().items())),
+            (
+                *self._cut_short(float(times[-1])),
+                *self.notes,
+                *(f"{name} at the end: {reason}" for name, reason in self.waiting().items()),
+            ),
         )
+
+    def _cut_short(self, elapsed: float) -> list[str]:
+        left = self._route_end - self._times[-1]
+        if self.first_start is None or left <= 0.0:
+            return []
+        rest = (
+            f"with {left:.1f} s to go"
+            if left <= self._route.duration
+            else "while robots drove to their slots"
+        )
+        # The last look at the fleet may come a moment before the end.
+        cure = " Raise the mission's `duration`." if elapsed > self._mission.duration - 1.0 else ""
+        return [f"The route was cut short {rest}.{cure}"]

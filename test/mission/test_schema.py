@@ -1,5 +1,6 @@
 import json
 import re
+from contextlib import nullcontext
 
 import pytest
 
@@ -9,7 +10,10 @@ from stcq_ros.mission.schema import mission_schema
 from support.mission_files import BAD_VALUES, ROOT, STORED, as_an_editor_reads, declared_keys, mission_text
 
 MANUAL = (ROOT / "docs/mission.md").read_text(encoding="utf-8")
-SPANS_KEYS = "more than radius|cannot see|two bodies|is not below|several are|unknown robot|nothing is given"
+SPANS_KEYS = (
+    "more than radius|cannot see|two bodies|is not below|several are|unknown robot|nothing is given"
+    "|gives the slots already"
+)
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +73,19 @@ def test_the_manual_lists_exactly_the_declared_keys():
         elif section is not None and (row := re.match(r"\| `(\w+)` \|", line)):
             listed.add((*section, row[1]))
     assert listed == set(declared_keys())
+
+
+@pytest.mark.parametrize(
+    ("keys", "accepted"),
+    [
+        ("", False),
+        ("motion: consensus", False),
+        ("motion: planned", True),
+        ("formation: {shape: line, spacing: 1}", True),
+    ],
+)
+def test_the_schema_and_the_loader_agree_on_when_edges_may_be_left_out(validator, keys, accepted):
+    text = f"platform: ideal\nrobots: {{a: {{start: [0]}}, b: {{start: [1]}}}}\n{keys}"
+    assert validator.is_valid(as_an_editor_reads(text)) == accepted
+    with nullcontext() if accepted else pytest.raises(InputError, match="`edges` is missing"):
+        parse_mission(text)

@@ -1,17 +1,20 @@
 import math
 import re
 from dataclasses import replace
-from itertools import combinations, cycle
+from itertools import cycle
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from stcq_ros.errors import InputError
 from stcq_ros.mission.designer import design_mission
+from stcq_ros.mission.formation import adjacent_edges
 from stcq_ros.mission.load import parse_mission
 from stcq_ros.mission.presets import PRESETS
+from stcq_ros.mission.rehearsal import rehearse_change
 from stcq_ros.mission.shapes import SHAPES
-from stcq_ros.mission.sight import check_change, check_sight
+from stcq_ros.mission.sight import first_way_flaw
 from stcq_ros.mission.starter import starter_mission
 
 
@@ -20,11 +23,17 @@ def points(mission, which):
 
 
 def checked(text):
+    """The mission, once it has a plan and a design, and consensus has a free way exactly if the file says so."""
     mission = parse_mission(text)
-    check_sight(mission)
-    starts = {name: robot.start for name, robot in mission.robots.items()}
-    check_change(replace(mission, formations={"starts": starts}), "starts", "home")
+    assert mission.is_planned
     assert design_mission(mission).decay > 0
+    consensus = replace(mission, motion="consensus")
+    if "Consensus forms on these too" in text:
+        assert first_way_flaw(consensus) is None
+        assert design_mission(consensus).decay > 0
+    else:
+        assert "These only hold the formation" in text
+        assert mission.edges == adjacent_edges(mission)
     return mission
 
 
@@ -34,7 +43,9 @@ def checked(text):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_preset_and_shape_gives_a_sound_mission(shape, platform):
     for robots in (2, 3, 7, 12):
-        mission = checked(starter_mission(robots, shape, platform=platform))
+        text = starter_mission(robots, shape, platform=platform)
+        mission = checked(text)
+        assert "Consensus forms on these too" in text
         assert (len(mission.robots), mission.platform) == (robots, PRESETS[platform])
         assert np.abs(points(mission, "start") - points(mission, "slot")).min() > 0.03
 
@@ -66,26 +77,26 @@ def test_a_hundred_robots_take_the_shape_and_join_adjacent_slots(shape, width, d
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("untuned")
-@pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape != "wedge"])  # refused from a row
+@pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
     "starts",
     [
         [(0.6 * at, 5.0) for at in range(6)],
         [(-3.0, 0.6 * at) for at in (3, 0, 5, 1, 4, 2)],
         [(1.1, 0.2), (-0.9, 0.8), (0.1, -1.0), (0.3, 0.9), (-1.2, -0.5), (-0.1, 0.0)],
+        [(0.3 * (at % 3), 0.3 * (at // 3)) for at in range(6)],
     ],
-    ids=["row", "shuffled column", "scattered"],
+    ids=["row", "shuffled column", "scattered", "tight block"],
 )
-def test_given_starts_are_kept_and_their_paths_do_not_cross(shape, starts):
+def test_given_starts_are_kept_and_get_the_planners_slots(shape, starts):
     poses = [(x, y, 0.5 * at) for at, (x, y) in enumerate(starts)]
     mission = checked(starter_mission(6, shape, platform="turtlebot3_burger", starts=poses))
     assert np.allclose([(*robot.start, robot.heading) for robot in mission.robots.values()], poses)
     assert points(mission, "slot").mean() == pytest.approx(points(mission, "start").mean(), abs=0.001)
-    for one, other in combinations(mission.robots.values(), 2):
-        ways = np.column_stack([np.subtract(one.slot, one.start), np.subtract(other.start, other.slot)])
-        if abs(np.linalg.det(ways)) > 1e-9:
-            shares = np.linalg.solve(ways, np.subtract(other.start, one.start))
-            assert not np.all((shares > 1e-6) & (shares < 1 - 1e-6))
+    starts, slots = points(mission, "start"), points(mission, "slot")
+    costs = np.abs(starts[:, None] - slots) ** 2
+    assert costs.trace() == pytest.approx(costs[linear_sum_assignment(costs)].sum())
+    assert sum(plan.duration for plan in rehearse_change(mission, None)) < 20.0
 
 
 @pytest.mark.usefixtures("untuned")
@@ -119,8 +130,8 @@ def test_the_commented_examples_work_once_uncommented(platform):
         ({"starts": [(0, 0), (1, math.nan)]}, "start of r2"),
         ({"starts": [(0, 0), (1, 0, 90)]}, "in radians"),
         ({"starts": [(0, 0), (0, 0)]}, "start positions of r1 and r2 are 0.00 m apart"),
-        ({"starts": [(0, 0), (0.2, 0)]}, "start positions of r1 and r2 are 0.20 m apart"),
-        ({"starts": [(0, 0), (9, 0)]}, "joins r1 and r2 .* up to 4.00 m"),
+        ({"starts": [(0, 0), (0.1, 0)]}, "r1 and r2 are 0.10 m apart, so their bodies overlap"),
+        ({"starts": [(0, 0), (9, 0)]}, "joins r1 and r2.* within 4.00 m"),
     ],
 )
 def test_an_impossible_request_is_refused_with_its_cause(request_, words):

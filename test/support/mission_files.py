@@ -44,7 +44,21 @@ def _platform(section, overrides):
     return mission_text(platform=f"{{{section}: {{{overrides}}}}}")
 
 
+_UNPLACED = "{a: {start: [0, 0]}, b: {start: [1, 0]}}"
+
+
+def open_slots(formation, robots=_UNPLACED, **more):
+    """A mission with `formation` on line 3."""
+    return mission_text(robots, formation=formation, **more)
+
+
 BAD_VALUES = [
+    (mission_text(motion="planed"), 3, "Did you mean `planned`?"),
+    (open_slots("circle"), 3, "formation"),
+    (open_slots("{shape: line, spacing: 0}"), 3, "formation.spacing"),
+    (open_slots("{shape: line, spaceing: 0.6}"), 3, "Did you mean `spacing`?"),
+    (mission_text(formations="{wide: {shape: line, spacing: -1}}"), 3, "formations.wide.spacing"),
+    (mission_text(route="[{duration: 9, turn: 1 m}]", motion="planned"), 3, "turn"),
     (_platform("sensor", "model: LDS-02"), 3, "Did you mean `lds02`?"),
     (mission_text(world="{tilt: 0.7}"), 3, "If it is in degrees, write `0.7 deg`"),
     (mission_text(tolerence=0.1), 3, "tolerence: unknown key. Did you mean `tolerance`?"),

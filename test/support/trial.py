@@ -22,8 +22,9 @@ def example(name, **changes):
 
 
 def starter(robots, shape, preset, **changes):
-    """What `stcq init` writes, with some top-level keys replaced."""
-    return mission_of(yaml.safe_load(starter_mission(robots, shape, platform=preset)) | changes)
+    """What `stcq init` writes, with `motion: consensus` unless that is among the top-level keys to replace."""
+    content = yaml.safe_load(starter_mission(robots, shape, platform=preset))
+    return mission_of(content | {"motion": "consensus"} | changes)
 
 
 def mission_of(content):
