@@ -56,6 +56,7 @@ COMMAND_LINES = [
     "analyze one two --out report.html --compare --csv tables --figures figures --gif top.gif",
     "replay one two --mission m.yaml",
     "doctor m.yaml --timeout 5",
+    "doctor m.yaml --bag b --write new.yaml",
     *(
         f"fleet {order} --timeout 5"
         for order in ("start", "stop", "reset", "status", "shape home", "heartbeat")
@@ -83,8 +84,9 @@ REPLAY = {
 FIRST_MISMATCH = "robot row time since_start cause event recorded replayed inputs"
 DOCTOR = {
     "": "healthy",
+    "unchecked.*.": "robot what why",
     "findings.*.": "robot kind problem cure",
-    "robots.*.": "sensor_rate odometry_rate clock_offset noise_ratio twist sees agent",
+    "robots.*.": "sensor_rate odometry_rate clock_offset noise_ratio twist sees agent rays",
 }
 
 CSV_COLUMNS = {

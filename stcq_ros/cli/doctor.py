@@ -4,7 +4,7 @@ import json
 import math
 import os
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +84,7 @@ def _write(given: Mission, arguments: Namespace) -> tuple[Diagnosis, dict[str, A
     if os.path.lexists(path):
         raise exists_error(path)
     observed = _observe(given, arguments)
-    calibration = Calibration(given, observed)
+    calibration = Calibration(replace(given, source=str(path)), observed)
     mission, design, refusals = calibration.mission, None, []
     try:
         design = design_mission(mission)

@@ -23,7 +23,7 @@ MAX_VALUES = 300_000
 Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
-_PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -125,7 +125,7 @@ def parse_document(text: str, source: str) -> Document:
             "Check that this is the mission file, and save it as plain UTF-8."
         )
     try:
-        root = _Composer(yaml.parse(text, Loader=_PARSER), source).compose()
+        root = _Composer(yaml.parse(text, Loader=PARSER), source).compose()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     return Document(source, text, root)

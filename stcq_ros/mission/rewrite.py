@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from ..errors import InputError
+from .document import PARSER
 from .load import parse_mission
 from .model import Mission
 
@@ -20,7 +21,7 @@ def with_keys(mission: Mission, changes: Mapping[str, Any]) -> Mission:
     """
     if not changes:
         return mission
-    documents: Any = yaml.compose_all(mission.text, yaml.SafeLoader)
+    documents: Any = yaml.compose_all(mission.text, PARSER)
     old = root = next(node for node in documents if isinstance(node, yaml.MappingNode))
     for path, value in changes.items():
         node = yaml.compose(yaml.safe_dump(value, default_flow_style=True), yaml.SafeLoader)

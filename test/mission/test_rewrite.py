@@ -17,6 +17,7 @@ TEXTS = {
     "a flow at the end": f"{REST}platform: {{preset: turtlebot4,\n  sensor: {{noise: 1e-2}}}}",
     "an empty section": f"platform:\n  sensor:\n  delay: 0.1\n{REST}",
     "a merge": f"platform:\n  <<: {{sensor: {{noise: 0.01}}}}\n{REST}",
+    "a tab": f"duration:\t30\n{REST}",
     "markers": f"---\n{REST}...\n",
     "json": '{"robots": {"a": {"start": [0], "slot": [0]}, "b": {"start": [1], "slot": [1]}}, "edges": [["a", "b"]]}',
 }

@@ -133,8 +133,6 @@ class _Robot:
             yield Unchecked(name, "which neighbours it sees", why)
         if drivers.lidar is None and stated.kind != "poses":
             yield Unchecked(name, "rays, range limits and posts", "they are measured of a single lidar only")
-        if not drivers.motions:
-            yield Unchecked(name, "whether its odometry follows its motion", "it stood still")
 
     def _check_sensor(self) -> list[Finding]:
         stated, drivers = self._mission.platform.sensor, self._drivers

@@ -36,7 +36,7 @@ class MountCheck:
 
     def __init__(self, examination: Examination) -> None:
         self._examination, self._mission = examination, examination.mission
-        self._symptoms: dict[str, str] = {}  # of the robots that drove
+        self._symptoms: dict[str, str] = {}  # of the robots whose scans show their drive
         self._unexplained: set[str] = set()
         self.fits: dict[str, frozenset[Change]] = {}
         for robot in examination.robots:
@@ -84,7 +84,10 @@ class MountCheck:
             )
 
     def unchecked(self, robot: str) -> Iterator[Unchecked]:
-        """The wrong mounts that would have gone unnoticed."""
+        """The wrong mounts and odometry that would have gone unnoticed."""
+        if robot not in self._symptoms:
+            why = "that takes a drive within sight of walls"
+            yield Unchecked(robot, "whether its odometry follows its motion", why)
         if (
             self.is_wrong(robot)
             or robot in self._unexplained
@@ -129,7 +132,8 @@ class MountCheck:
         if not drivers.can_see or len(drivers.motions) < _DRIVEN:
             return _CHANGES
         symptoms = {change: first_symptom(self._remounted(change), observation, robot) for change in _CHANGES}
-        self._symptoms[robot] = symptoms[STATED]
+        if any(symptoms.values()):  # if every mount passes, the scans showed nothing of the drive
+            self._symptoms[robot] = symptoms[STATED]
         if all(symptoms.values()):
             self._unexplained.add(robot)
         return frozenset(change for change in _CHANGES if not symptoms[change]) or _CHANGES

@@ -6,12 +6,15 @@ from math import nan, pi
 import pytest
 from transforms3d.euler import euler2quat
 
+from stcq_ros.analysis.bag import Bag, BagWriter, encode
 from stcq_ros.mission.load import load_mission
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.starter import starter_mission
 from support.driver_bags import doctor, record, write_hexagon
 from support.live import write_mission
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
+
+TWIST = "geometry_msgs/msg/Twist"
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("untuned")]
 
@@ -102,6 +105,28 @@ def test_one_robots_drive_shows_its_mount(tmp_path, capsys):
     assert (sensor.mount, sensor.upside_down) == ((-0.032, 0.0, 1.5708), True)
 
 
+def test_a_drive_with_no_wall_in_sight_checks_nothing(tmp_path, capsys):
+    path = write_mission(tmp_path, world={"margin": 20})
+    bag = record(tmp_path / "bag", load_mission(path), 3, drive=lambda _: (-0.2, 0.3), alone=True)
+    gaps = unchecked(doctor(capsys, path, bag), "a")
+    assert "whether its odometry follows its motion" in gaps
+    assert "whether the sensor is mirrored or turned" in gaps
+
+
+def test_a_base_that_ignores_its_commands_is_named(tmp_path, capsys):
+    path = write_mission(tmp_path)
+    bag = record(tmp_path / "bag", load_mission(path), 3, alone=True)
+    with BagWriter(bag.parent / "both") as both:
+        for topic, kind in {**Bag([bag]).topics, "/cmd_vel": TWIST}.items():
+            both.add_topic(topic, kind)
+        for message in Bag([bag]).messages():
+            both.write(message.topic, message.time_ns, message.data)
+            both.write("/cmd_vel", message.time_ns, encode(TWIST, {"linear": {"x": 0.2}}))
+    result = doctor(capsys, path, bag.parent / "both")
+    assert "told to move, but /a/odom stands still" in result["faults"]["a", "motion"]
+    assert result["robots"]["a"]["twist"] == "plain"
+
+
 def test_static_transforms_give_the_mount(tmp_path, capsys):
     def link(parent, child, x, roll, yaw):
         rotation = dict(zip("wxyz", euler2quat(roll, 0.0, yaw), strict=True))
@@ -150,6 +175,7 @@ SPOILT = {
     "cover 180°, not 360°": ("rays", on("/scan", lambda n, f: f.update(ranges=f["ranges"][:180]))),
     "max_range 3 m, not 4 m": ("range", on("/scan", lambda n, f: f.update(range_max=3.0))),
     "gives metres": ("range", on("/scan", lambda n, f: f.update(ranges=1000 * f["ranges"]))),
+    "cover 1°": ("rays", on("/scan", lambda n, f: f.update(ranges=f["ranges"][:1]))),
     "angles are not finite": ("type", on("/scan", lambda n, f: f.update(angle_min=nan))),
     "stamps count from zero": (
         "clock",
