@@ -23,6 +23,7 @@ class Peers:
         self.beacons: dict[str, Beacon] = {}
         self.heard = dict.fromkeys(mission.peers[name], -inf)
         self._strangers: dict[str, str] = {}  # the releases of those whose last beacon was of another one
+        self._once_fit: set[str] = set()
         self._sent = -inf
         self._due = -inf
 
@@ -37,6 +38,8 @@ class Peers:
             )
         self.beacons[neighbour], self.heard[neighbour] = beacon, now
         self._strangers.pop(neighbour, None)
+        if beacon.fit:
+            self._once_fit.add(neighbour)
         if beacon.asking:
             self.speak_by(self._sent + _QUICK)
         return beacon.fingerprint == self._fingerprint
@@ -58,7 +61,9 @@ class Peers:
             )
         if self.beacons[neighbour].fingerprint != self._fingerprint:
             return "it has a different mission or design: give every robot the same file"
-        return "" if self.beacons[neighbour].fit else "it reports a fault or has shut down"
+        if self.beacons[neighbour].fit:
+            return ""
+        return "it reports a fault or has shut down" if neighbour in self._once_fit else "not ready yet"
 
     def absence(self, name: str, now: float) -> str:
         """The name of a robot that takes no part, with the reason if that is its release."""

@@ -91,6 +91,8 @@ class EdgeValidator:
             return "not seen" + advice * self.at_start
         if self._name not in self._peers.views(now).get(neighbour, {}):
             return "it does not see this robot"
+        if neighbour not in self.disputed(now):
+            return "not confirmed yet"
         return "their measurements of each other disagree: check both headings"
 
     def errors(self, now: float, shape: str, neighbours: Collection[str]) -> list[complex]:

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from math import inf
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -19,9 +20,13 @@ from ..io.twist import (
 )
 from ..runtime.spin import LeanNode, parameter, run_node
 
+_ECHO = 0.5  # s after a stop in which a zero is taken to be this node's own
+
 
 class WatchdogNode(LeanNode):
-    """An agent repeats a command to move about ten times a second. If that ends without a zero, this sends one.
+    """An agent repeats its command at least five times a second. If that ends, this sends a zero.
+
+    It does so even after a zero, since a last command may have reached the base and not this node.
 
     Unless it is on simulated time it keeps steady time, so that setting the clock back cannot delay a stop.
     """
@@ -43,6 +48,8 @@ class WatchdogNode(LeanNode):
         self._stopper = TwistPublisher(self, self._topic, "", usual_kind())
         self._commands = TwistSubscription(self, self._topic, usual_kind(), self._hear, depth=1)
         self._watched = ""  # the kind of twist last heard
+        self._driving = False  # by the last command heard
+        self._stopped = -inf
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         simulated = self.get_parameter("use_sim_time").value
         self._alarm = self.create_timer(
@@ -52,10 +59,7 @@ class WatchdogNode(LeanNode):
         self.create_timer(0.2, self._follow, clock=steady)
 
     def close(self) -> None:
-        """Do not leave a base moving: the launch may be ending because the agent died.
-
-        Even after a zero: a last command may have reached the base and not this node.
-        """
+        """Do not leave a base moving: the launch may be ending because the agent died."""
         if self._watched:
             self._stop()
 
@@ -71,22 +75,23 @@ class WatchdogNode(LeanNode):
             self._watched = kind
             self.get_logger().info(f"watching {self._topic} for {kind} twists")
         twist = twist_of(message)
-        if twist.linear.x or twist.linear.y or twist.angular.z:
+        self._driving = bool(twist.linear.x or twist.linear.y or twist.angular.z)
+        if self._driving or time.monotonic() - self._stopped > _ECHO:
             self._alarm.reset()
-        else:
-            self._alarm.cancel()
 
     def _expire(self) -> None:
         self._alarm.cancel()
         self._stop()
-        self.get_logger().error(
-            "the commands ended in mid-drive: stopped the base", throttle_duration_sec=5.0
-        )
+        if self._driving:
+            self.get_logger().error(
+                "the commands ended in mid-drive: stopped the base", throttle_duration_sec=5.0
+            )
 
     def _stop(self) -> None:
         for _ in range(3):  # a base may listen without acknowledgements
             self._stopper.publish(0.0, 0.0, 0.0)
             time.sleep(0.02)
+        self._stopped = time.monotonic()
 
 
 def main() -> int:

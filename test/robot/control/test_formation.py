@@ -167,3 +167,10 @@ def test_a_switched_sensor_rests_between_samples_and_wakes_in_time():
     assert frames.count(("r2", events.Timer)) >= 3
     assert trial.is_formed()
     assert not trial.notes("uncertified")
+
+
+@pytest.mark.parametrize("motion", ["consensus", "planned"])
+def test_a_sound_fleet_says_nothing_of_faults_as_it_starts(motion):
+    story = Trial(example("burgers", motion=motion)).run(3.0).story()
+    assert "running" in story
+    assert [words for words in ("fault", "shut down", "disagree") if words in story] == []

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 from math import inf
 
 import pytest
@@ -140,12 +141,22 @@ def test_the_agent_needs_neither_rosbags_nor_matplotlib(tmp_path):
             agent.kill()
 
 
-def test_a_watchdog_that_ends_stops_the_base_though_it_last_heard_a_zero(tmp_path):
+def test_a_watchdog_stops_the_base_though_it_last_heard_a_zero_and_then_keeps_quiet(tmp_path):
+    from geometry_msgs.msg import TwistStamped
+
+    def miss_a_command():
+        fleet.world.bases["a"].drive(0.01, 0.0, 0.0, fleet.world.time)
+
     with LiveFleet(write_mission(tmp_path)) as fleet:
         fleet.start("a", watchdog=True)
-        fleet.until(lambda: "watching" in fleet.log("a_watchdog") and fleet.says("a"))
-        fleet.group.end(["a_agent"])
-        fleet.world.bases["a"].drive(0.05, 0.0, 0.0, fleet.world.time)  # as by a command that it missed
+        commands = fleet.listen(TwistStamped, "/a/cmd_vel")
+        fleet.until(lambda: "watching" in fleet.log("a_watchdog") and len(commands) > 8)
+        fleet.agent("a").kill()
+        fleet.until(lambda: any(not command.header.frame_id for command in commands))  # the watchdog's own
+
+        time.sleep(1.5)
+        miss_a_command()
+        time.sleep(1.0)
         assert fleet.is_driven("a")
         fleet.group.end(["a_watchdog"])
         fleet.until(lambda: not fleet.is_driven("a"))
