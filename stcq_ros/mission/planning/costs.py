@@ -7,11 +7,15 @@ import numpy as np
 
 from ..geometry import Array
 from ..platform import Platform
+from ..view import View
+from .graphs import cut_off, lengths_of
 from .limits import ROUNDING, Limits
 from .obstacles import nearest_approach
 from .timing import turning_delay
 
 _CRAWL = 0.004  # m/s; the guard as good as stops a move that it slows to this
+_SPLIT = 60.0  # s; a path on which the fleet parts beyond its sight is a last resort
+_SIGHT_MARGIN = 0.05  # m
 _SHARES = np.linspace(0.0, 1.0, 9)
 _WEIGHTS = np.array([1, 4, 2, 4, 2, 4, 2, 4, 1]) / 24.0  # Simpson's rule
 
@@ -25,6 +29,7 @@ class Costs:
         self._room = np.minimum(limits.room, apart - ROUNDING)
         gaps = limits.obstacles.distances(starts, limits.obstacle_room)
         self._obstacle_room = np.minimum(limits.obstacle_room, gaps) - ROUNDING
+        self._reach = View(platform).reach - _SIGHT_MARGIN
         self._pairs = np.triu_indices(len(starts), 1)
 
     def crowding(self, paths: Array) -> Array:
@@ -58,7 +63,14 @@ class Costs:
         paces = self._limits.paces(before, after, _SHARES)
         stopped = paces.max(axis=1) * _CRAWL > np.abs(after - before).max(axis=1)
         times = np.where(stopped, np.inf, paces @ _WEIGHTS).reshape(len(paths), -1)
-        return np.asarray(times.sum(axis=1) + self._delays(paths))
+        between = (paths[:, :-1] + share * np.diff(paths, axis=1) for share in (0.25, 0.5, 0.75))
+        stops = np.concatenate([paths[:, 1:-1], *between], axis=1)
+        splits = np.array([any(map(self._is_split, rows)) for rows in stops])
+        return np.asarray(times.sum(axis=1) + self._delays(paths) + _SPLIT * splits)
+
+    def _is_split(self, row: Array) -> bool:
+        pairs = np.column_stack(self._pairs)
+        return cut_off(len(row), pairs[lengths_of(pairs, row) <= self._reach]) is not None
 
     def _delays(self, paths: Array) -> Array:
         moves = np.diff(paths, axis=1)

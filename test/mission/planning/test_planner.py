@@ -74,6 +74,12 @@ def test_tied_robots_pass_each_other(slots):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("order", [(0, 1, 5, 4, 2, 3), (0, 4, 3, 1, 2, 5), (5, 2, 1, 0, 4, 3)])
+def test_a_fleet_does_not_spread_beyond_its_sight_to_let_robots_pass(order):
+    formed(LINE[list(order)], LINE, tied=True, planar=True)
+
+
+@pytest.mark.slow
 @each_shape
 @pytest.mark.parametrize("tied", [False, True])
 def test_replanning_from_anywhere_with_errors_goes_on_to_the_goal(slots, tied):
