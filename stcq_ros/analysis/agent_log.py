@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Any
 
-from ..robot.actions import Note, Sampled, Started
+from ..robot.actions import Note, Sampled, Started, Turned
 from ..robot.formats.radio import MalformedError
 from ..robot.formats.trace import decode_action
 from .trace_chunks import Chunk, read_index
@@ -38,6 +38,7 @@ class AgentLog:
         self.starts: list[tuple[float, Started]] = []
         self.samples: list[tuple[float, Sampled]] = []
         self.notes: list[tuple[float, int | None, Note]] = []  # with the last epoch to have begun
+        self.turns: list[tuple[float, int | None, Turned]] = []  # likewise
         self.arrivals: list[Arrival] = []
         self.scans = 0  # messages that the sensor delivered
         self.looks: Counter[str] = Counter()  # by purpose
@@ -95,10 +96,13 @@ class AgentLog:
             self.arrivals.append(Arrival(sender, message.epoch_id, message.time, age, time))
 
     def _recap(self, recap: list[list[Any]]) -> None:
-        """Learn of an epoch whose `Started` row was not recorded."""
+        """Learn of an epoch or a turn whose own row was not recorded."""
         started = [decode_action(item) for _, item in recap if item[0] == "Started"]
         if any(isinstance(start, Started) and start.epoch_id != self._epoch_id for start in started):
             for time, item in recap:
+                self._act(time + self._shift, item)
+        for time, item in recap:
+            if item[0] == "Turned" and (not self.turns or self.turns[-1][2] != decode_action(item)):
                 self._act(time + self._shift, item)
 
     def _act(self, time: float, item: list[Any]) -> None:
@@ -109,7 +113,7 @@ class AgentLog:
             self.beacon_bytes += len(b64decode(item[1]))
         elif item[0] == "SensorPower":
             self._switches.append((time, bool(item[1])))
-        elif item[0] in ("Started", "Sampled", "Note"):
+        elif item[0] in ("Started", "Sampled", "Note", "Turned"):
             match action := checked(decode_action(item)):
                 case Started():
                     self.starts.append((time, action))
@@ -120,6 +124,8 @@ class AgentLog:
                         self._epoch_start = time - action.time  # follows the fleet's time as clocks drift
                 case Note():
                     self.notes.append((time, self._epoch_id, action))
+                case Turned():
+                    self.turns.append((time, self._epoch_id, action))
 
 
 def checked(action: Any) -> Any:
@@ -129,7 +135,13 @@ def checked(action: Any) -> Any:
     match action:
         case Started():
             numbers = [action.epoch_id, action.clock, action.progress, action.decay, action.min_interval]
-            numbers += [action.error_amplitude, action.error_floor]
+            numbers += [action.error_amplitude, action.error_floor, action.angle]
+            numbers += [time + progress for time, progress in action.schedule]
+            numbers += [abs(complex(*at)) for at in (action.slots or {}).values()]
+            for row in zip(*(action.paths or {}).values(), strict=True):
+                numbers += [x + y for x, y in row]
+            if action.paths and (set(action.paths) != set(action.members) or not all(action.paths.values())):
+                raise ValueError("the paths are not those of the members")
             words = [
                 action.shape,
                 *action.members,
@@ -139,7 +151,11 @@ def checked(action: Any) -> Any:
             x, y = action.position
             numbers = [action.epoch_id, action.time, action.saturations, x, y, *action.index]
             numbers += [abs(complex(*at)) for at in action.relative.values()]
+            if action.offsets:
+                numbers += [abs(complex(*action.offsets[other])) for other in action.relative]
             words = [action.cause, *action.missed]
+        case Turned():
+            numbers = [action.angle, action.rate]
         case Note():
             words = [action.level, action.kind, action.text]
     if not isfinite(sum(numbers)) or not all(isinstance(word, str) for word in words):

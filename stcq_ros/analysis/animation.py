@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from PIL import Image
 
 from ..errors import InputError
-from .charts import draw_floor
+from .charts import PLAN_STYLE, draw_floor
 from .figures import INK, colours, literal, thinned, tidy
 from .run import Run
 
@@ -68,7 +68,8 @@ class _Scene:
             label.set_color("white" if len(name) <= 2 else INK)
             trail = floor.plot([], [], color=colour, linewidth=1.4)[0]
             marks = samples.plot([], [], "|", color=colour, markersize=9, markeredgewidth=1.4)[0]
-            self._robots.append((trail, *map(floor.add_patch, (slot, halo, body)), label, marks))
+            plan = floor.plot([], [], color=colour, **PLAN_STYLE)[0]
+            self._robots.append((plan, trail, *map(floor.add_patch, (slot, halo, body)), label, marks))
         self._samples = [np.array([s.time for s in run.samples if s.robot == name]) for name in mission.names]
         self._error = errors.plot(trajectories.times, trajectories.errors, color=INK, linewidth=1.5)[0]
         errors.axhline(mission.tolerance, color="#009e73", linestyle="--", linewidth=1.1)
@@ -102,11 +103,15 @@ class _Scene:
             [at for edge in edges for at in (*(centres.get(end, np.nan) for end in edge), np.nan)]
         )
         self._edges.set_data(ends.real, ends.imag)
-        for robot, (trail, slot, halo, body, label, marks) in enumerate(self._robots):
+        waypoints = trajectories.plans.get(trajectories.epochs[moment])
+        if waypoints is None or epoch is None or time > epoch.arrival:
+            waypoints = np.empty((0, len(names)), complex)
+        for robot, (plan, trail, slot, halo, body, label, marks) in enumerate(self._robots):
             path, goal = (
                 trajectories.points[: moment + 1 : 1 + moment // 2000, robot],
                 trajectories.slots[moment, robot],
             )
+            plan.set_data(waypoints[:, robot].real, waypoints[:, robot].imag)
             trail.set_data(path.real, path.imag)
             slot.center = (goal.real, goal.imag)
             halo.center = body.center = (now[robot].real, now[robot].imag)

@@ -25,6 +25,8 @@ from .figures import (
 )
 from .run import Run
 
+PLAN_STYLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "marker": "+", "markersize": 6}
+
 _BOUND, _GOOD = "#0072b2", "#009e73"
 _CAUSES = {"threshold": ("o", "#0072b2"), "max_interval": ("s", "#e69f00"), "unknown": ("x", FAINT)}
 
@@ -56,7 +58,9 @@ def comparison(runs: Sequence[tuple[str, Run]]) -> Figure:
 
 def view_of(run: Run) -> tuple[float, float, float, float]:
     """Left, right, bottom and top of all that happens."""
-    points = np.concatenate([run.trajectories.points.ravel(), run.trajectories.slots.ravel()])
+    trajectories = run.trajectories
+    shown = (trajectories.points, trajectories.slots, *trajectories.plans.values())
+    points = np.concatenate([part.ravel() for part in shown])
     points = points[~np.isnan(points)]
     size = max(np.ptp(points.real), np.ptp(points.imag), 0.1)
     margin = 1.5 * run.mission.platform.body.radius + 0.06 * size
@@ -93,7 +97,7 @@ def draw_error(panel: Any, run: Run) -> None:
             trajectories.times,
             trajectories.member_errors,
             color="#d55e00",
-            label="among those running",
+            label="from the moving slots" if run.mission.is_planned else "among those running",
         )
     if trajectories.certified.any():
         _line(
@@ -135,10 +139,14 @@ def _paths(run: Run) -> Figure:
     panel, points, names = figure.subplots(), run.trajectories.points, run.mission.names
     draw_floor(panel, run)
     ends = dict(zip(names, points[-1], strict=True))
-    for one, other in run.mission.edges:
+    epochs = run.timeline.epochs
+    for one, other in epochs[-1].record.edges if run.mission.is_planned and epochs else run.mission.edges:
         panel.plot(
             np.real([ends[one], ends[other]]), np.imag([ends[one], ends[other]]), color="#b9bec7", linewidth=1
         )
+    for plan in run.trajectories.plans.values():
+        for path, colour in zip(plan.T, colours(len(names)), strict=True):
+            panel.plot(path.real, path.imag, color=colour, **PLAN_STYLE)
     radius = run.mission.platform.body.radius or (right - left) / 80.0
     for name, path, colour in zip(names, points.T, colours(len(names)), strict=True):
         known = path[~np.isnan(path)]

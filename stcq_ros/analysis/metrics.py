@@ -10,6 +10,8 @@ import numpy as np
 from .agent_log import AgentLog
 from .radio import radio_figures
 from .run import Analysis, Run, Sample
+from .slots import EpochSlots, plan_duration
+from .timeline import Epoch
 
 _ROUNDING = 2e-6  # s: sample times are whole microseconds
 _WINDOW = 30.0  # s in which two clocks drift apart by a millisecond or two
@@ -47,6 +49,19 @@ def robot_figures(run: Run) -> dict[str, dict[str, Any]]:
     return {name: _robot_figures(run, name, samples[name], delays[name]) for name in run.mission.names}
 
 
+def plan_figures(run: Run, epoch: Epoch) -> dict[str, Any]:
+    """The plan of an epoch that has one."""
+    slots = EpochSlots(run.mission, epoch.record)
+    return {
+        "duration": plan_duration(epoch.record),
+        "longest_path": slots.longest_path,
+        "edges": [list(edge) for edge in epoch.record.edges],
+        "final": epoch.record.is_final,
+        "replanned": epoch.is_replanned,
+        "angle": float(run.timeline.angles(epoch, np.array([epoch.end]))[0]),
+    }
+
+
 def _run_figures(run: Run) -> dict[str, Any]:
     trajectories, timeline, basics = run.trajectories, run.timeline, run.outcome.summary()
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -68,6 +83,7 @@ def _run_figures(run: Run) -> dict[str, Any]:
                 "shape": epoch.record.shape,
                 "members": list(epoch.record.members),
                 "certified_until": max(min(epoch.certified_until, epoch.end), epoch.start),
+                **({"plan": plan_figures(run, epoch)} if epoch.record.paths else {}),
             }
             for epoch in timeline.epochs
         ],
@@ -81,7 +97,7 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
     shortest, promised = min(intervals, default=(None, min(least.values(), default=None)))
     looks = sum((log.looks for log in logs), Counter[str]())
     place, trajectories = run.mission.names.index(name), run.trajectories
-    offsets = trajectories.points[-1] - trajectories.slots[-1]
+    offsets = trajectories.points[-1] - trajectories.goals[-1]
     return {
         "samples": len(samples),
         "causes": dict(Counter(sample.cause for sample in samples)),
@@ -98,7 +114,8 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "misses": sum(len(sample.missed) for sample in samples),
         "saturations": sum(sample.saturations for sample in samples),
         "stops": sum(
-            name in epoch.record.members and epoch.end < run.timeline.end for epoch in run.timeline.epochs
+            name in epoch.record.members and epoch.end < run.timeline.end and not epoch.is_replanned
+            for epoch in run.timeline.epochs
         ),
         "restarts": max(sum(bool(log.starts) for log in logs) - 1, 0),
         "final_error": _known(abs(offsets[place])),

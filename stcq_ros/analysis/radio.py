@@ -13,7 +13,7 @@ PACKET_OVERHEAD = 84
 
 
 def radio_figures(run: Run) -> dict[str, dict[str, Any]]:
-    """Messages published, their payload, and the bytes on the wire with one packet to each neighbour.
+    """Messages published, their payload, and the bytes on the wire with one packet to each robot that listens.
 
     `periodic` is a controller that sends one message like an index for each scan of its sensor while an epoch
     runs, and no beacons. The beacons are all that were recorded, those before the first epoch included.
@@ -26,7 +26,7 @@ def radio_figures(run: Run) -> dict[str, dict[str, Any]]:
     def add(kind: str, robot: str, messages: int, payload: int, padding: int) -> None:
         wire = payload + messages * (ARRAY_OVERHEAD + padding + PACKET_OVERHEAD)
         totals[kind].update(
-            messages=messages, payload_bytes=payload, wire_bytes=wire * len(mission.neighbours[robot])
+            messages=messages, payload_bytes=payload, wire_bytes=wire * len(mission.peers[robot])
         )
 
     for robot in mission.names:

@@ -11,7 +11,9 @@ import numpy as np
 from ..errors import InputError
 from ..mission.model import Mission
 from ..mission.route import Route
+from ..robot.actions import Started
 from ..robot.formats import topics
+from ..sim.goal import route_delay
 from ..sim.outcome import Outcome, SampleEvent, settling_time
 from .agent_log import AgentLog
 from .bag import Bag
@@ -53,7 +55,11 @@ class Run:
     def route_left(self) -> float:
         """The seconds of the route that were not run."""
         done = max(
-            (epoch.record.progress + epoch.end - epoch.start for epoch in self.timeline.epochs), default=0.0
+            (
+                epoch.record.progress + max(epoch.end - epoch.start - route_delay(epoch.record), 0.0)
+                for epoch in self.timeline.epochs
+            ),
+            default=0.0,
         )
         return max(Route(self.mission).duration - done, 0.0)
 
@@ -182,14 +188,19 @@ def _fleet(found: BagContents, warnings: list[str]) -> tuple[Mission, Info, list
     logs = [
         log
         for log in found.logs.values()
-        if log.robot in mission.robots and all(start.shape in mission.shapes for _, start in log.starts)
+        if log.robot in mission.robots and all(_fits(start, mission) for _, start in log.starts)
     ]
     return mission, info, logs
 
 
+def _fits(record: Started, mission: Mission) -> bool:
+    names = set(mission.names)
+    return record.shape in mission.shapes and set(record.paths or ()) <= names <= set(record.slots or names)
+
+
 def _same_mission(one: Mission, other: Mission) -> bool:
     keys = ("robots", "edges", "platform", "tolerance", "protocol", "safety", "formations", "route")
-    return all(getattr(one, key) == getattr(other, key) for key in keys)
+    return all(getattr(one, key) == getattr(other, key) for key in (*keys, "formation", "motion"))
 
 
 def _samples(

@@ -8,9 +8,13 @@ from itertools import pairwise
 from math import inf
 from statistics import median_low
 
+import numpy as np
+
 from ..robot.actions import Note, Started
 from ..robot.states import STATES
+from ..sim.outcome import Array
 from .agent_log import AgentLog
+from .slots import plan_duration
 
 _LAST_WORDS = 5.0  # s within which all agents of a fleet that is shut down fall silent
 _UNFLUSHED = 1.0  # s of trace that an agent may not have sent when its recording ends
@@ -24,6 +28,12 @@ class Epoch:
     start: float
     end: float
     certified_until: float  # when an assumption was first seen to break, or a member's trace ends
+    is_replanned: bool  # it ended because its plan called for the next one, which is routine
+
+    @property
+    def arrival(self) -> float:
+        """Until when a plan moves the slots."""
+        return min(self.start + plan_duration(self.record), self.end)
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,23 @@ class Timeline:
         _, epoch_id, start = anchors[max(bisect_right(anchors, (time, inf)) - 1, 0)]
         return self.starts[epoch_id] + (time - start)
 
+    def angles(self, epoch: Epoch, times: Array) -> Array:
+        """How far the formation had turned at these times, by the member whose trace covers most of the epoch."""
+        epoch_id = epoch.record.epoch_id
+        log = max(
+            (log for log, anchors in self._anchors.items() if any(one == epoch_id for _, one, _ in anchors)),
+            key=lambda log: (
+                min(self.at(log, log.end), epoch.end + _UNFLUSHED) - max(self.at(log, log.begin), epoch.start)
+            ),
+        )
+        turns = [
+            (self.at(log, time), turn.angle, turn.rate) for time, one, turn in log.turns if one == epoch_id
+        ]
+        since, angle, rate = np.array([(epoch.start, epoch.record.angle, 0.0), *turns]).T
+        times = np.minimum(times, self.at(log, log.end))
+        last = np.searchsorted(since[1:], times, side="right")
+        return np.asarray(angle[last] + rate[last] * (times - since[last]))
+
     def _place(self, logs: Sequence[AgentLog]) -> None:
         """Place the epochs one by one, each by the vote of the logs that know it and a placed one."""
         by_log = sorted(logs, key=lambda log: log.begin + log.log_offset)
@@ -118,6 +145,7 @@ class Timeline:
                 ends[epoch_id] = min(ends[epoch_id], remark.time)
             elif epoch_id is not None and remark.note.kind == "uncertified":
                 doubts[epoch_id] = min(doubts[epoch_id], remark.time)
+        replanned = {epoch_id for remark, epoch_id in said if remark.note.kind == "plan"}
         heard_until = dict.fromkeys(records, -inf)
         for log in logs:
             for _, record in log.starts:
@@ -138,6 +166,7 @@ class Timeline:
                     start,
                     max(min(ends[epoch_id], heard_until[epoch_id]), start),
                     doubts[epoch_id],
+                    epoch_id in replanned,
                 )
             )
         return epochs

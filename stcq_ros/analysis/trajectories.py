@@ -12,9 +12,8 @@ from ..mission.model import HOME, Mission, in_plane
 from ..robot.actions import Sampled
 from ..sim.outcome import Array
 from .agent_log import AgentLog
+from .slots import EpochSlots, Points
 from .timeline import Epoch, Timeline
-
-Points = NDArray[np.complex128]
 
 _STEP = 0.1  # s
 _MAX_POINTS = 600_000  # times by robots; a longer run gets a longer step
@@ -30,9 +29,11 @@ class Trajectories:
     times: Array
     epochs: NDArray[np.intp]  # the number of the last epoch to have started, or -1
     points: Points
-    slots: Points  # where they should be: the shape of the moment, at the robots' mean offset
-    errors: Array  # the largest distance of a robot from its slot
-    member_errors: Array  # the same among the members of the epoch, which is what the bound is for
+    goals: Points  # where they belong: the formation of the moment, at the members' mean offset
+    slots: Points  # the same, but on their way there while a plan moves them
+    plans: Mapping[int, Points]  # by the epoch's number: rows of waypoints, laid where the robots stood
+    errors: Array  # the largest distance of a robot from its goal
+    member_errors: Array  # of a member of the epoch from its slot, which is what the bound is for
     bounds: Array
     certified: NDArray[np.bool_]  # an epoch is running, and no assumption has been seen to break
 
@@ -49,13 +50,20 @@ def trajectories_of(
     measured = points is None
     if points is None:
         points = _measured_points(mission, logs, timeline, times, numbers)
-    shapes = {shape: [in_plane(slots[name]) for name in names] for shape, slots in mission.shapes.items()}
-    slots = np.tile(np.array(shapes[HOME], complex), (len(times), 1))
+    goals = np.tile(
+        np.array([in_plane(mission.shapes[HOME][name]) for name in names], complex), (len(times), 1)
+    )
+    slots, plans = goals.copy(), {}
     members = np.ones(points.shape, bool)
     bounds, certified = np.full(len(times), np.nan), np.zeros(len(times), bool)
     for number, epoch in enumerate(timeline.epochs):
         record, during = epoch.record, _stretch(numbers, number)
-        slots[during] = shapes[record.shape]
+        its = EpochSlots(mission, record)
+        goals[during] = its.goals(timeline.angles(epoch, times[during]))
+        slots[during] = _moving(its, timeline, epoch, times[during])
+        shifts = _mean((points[during] - slots[during])[times[during] <= epoch.arrival])
+        if its.is_planned and not np.isnan(shifts).all():
+            plans[number] = its.paths + shifts[~np.isnan(shifts)][0]
         members[during] = [name in record.members for name in names]
         running = times[during] <= epoch.end
         bound = record.error_floor + record.error_amplitude * np.exp(
@@ -63,19 +71,27 @@ def trajectories_of(
         )
         bounds[during] = np.where(running, bound, np.nan)
         certified[during] = running & (times[during] <= epoch.certified_until)
-    offsets = points - slots
-    among_members = np.where(members, offsets, np.nan)
+    offsets = points - goals
+    among_members = np.where(members, points - slots, np.nan)
+    goals += _mean(np.where(members, offsets, np.nan))[:, None]
     return Trajectories(
         "measurements" if measured else "ground truth",
         times,
         numbers,
         points,
-        slots + _mean(among_members)[:, None],
+        goals,
+        np.where(members, slots + _mean(among_members)[:, None], goals),
+        plans,
         _largest(offsets),
         _largest(among_members),
         bounds,
         certified,
     )
+
+
+def _moving(slots: EpochSlots, timeline: Timeline, epoch: Epoch, times: Array) -> Points:
+    """A plan goes no further once its epoch has ended."""
+    return slots.moving(np.minimum(times, epoch.end) - epoch.start, timeline.angles(epoch, times))
 
 
 def _stretch(numbers: NDArray[np.intp], number: int) -> slice:
@@ -149,9 +165,14 @@ def _measured_points(
         if during.start == during.stop:
             continue
         shape = _shape(mission.names, taken, times[during] - epoch.start)
-        known = ~np.isnan(shape[0])
+        known, its = ~np.isnan(shape[0]), EpochSlots(mission, epoch.record)
         if known.any():
-            shift = (last - shape[0])[known].mean() + _travel(taken, epoch, times[during])
+            carried = np.zeros(len(taken), complex)
+            if its.is_planned:  # between samples, each robot goes with its slot
+                shape += _moving(its, timeline, epoch, times[during])
+                then = _moving(its, timeline, epoch, epoch.start + np.array([s.time for _, s in taken]))
+                carried = then[np.arange(len(taken)), [mission.names.index(robot) for robot, _ in taken]]
+            shift = (last - shape[0])[known].mean() + _travel(taken, carried, times[during] - epoch.start)
             points[during] = shape + shift[:, None]
             last = np.where(known, points[during.stop - 1], last)
         elif during.start:
@@ -160,16 +181,18 @@ def _measured_points(
 
 
 def _shape(names: Sequence[str], taken: list[tuple[str, Sampled]], clock: Array) -> Points:
-    """An edge changes its velocity only when one of its ends samples, so lines between measurements fit it."""
+    """The positions, less the slots if those move.
+
+    An edge then changes its velocity only when one of its ends samples, so lines between measurements fit it.
+    """
     number = {name: place for place, name in enumerate(names)}
     edges: dict[tuple[int, int], list[tuple[float, complex]]] = defaultdict(list)
     for robot, sample in taken:
         for other, relative in sample.relative.items():
             if other in number and other not in sample.missed:
                 one, two = sorted((number[robot], number[other]))
-                edges[one, two].append(
-                    (sample.time, in_plane(relative) * (1 if one == number[robot] else -1))
-                )
+                edge = in_plane(relative) - (in_plane(sample.offsets[other]) if sample.offsets else 0.0)
+                edges[one, two].append((sample.time, edge * (1 if one == number[robot] else -1)))
     shape = np.full((len(clock), len(names)), np.nan, complex)
     if edges:
         incidence = np.zeros((len(edges), len(names)))
@@ -191,13 +214,11 @@ def _largest_part(incidence: Array) -> NDArray[np.bool_]:
     return np.asarray(parts == np.bincount(parts).argmax())
 
 
-def _travel(taken: list[tuple[str, Sampled]], epoch: Epoch, times: Array) -> Points:
-    paths: dict[str, list[Sampled]] = defaultdict(list)
-    for robot, sample in taken:
-        paths[robot].append(sample)
-    tracks = [
-        np.interp(times - epoch.start, [s.time for s in path], [complex(*s.position) for s in path])
-        for path in paths.values()
-    ]
+def _travel(taken: list[tuple[str, Sampled]], carried: Points, clock: Array) -> Points:
+    """How far the fleet has gone by odometry, beyond where its slots had `carried` each robot at its samples."""
+    paths: dict[str, list[tuple[float, complex]]] = defaultdict(list)
+    for (robot, sample), slot in zip(taken, carried, strict=True):
+        paths[robot].append((sample.time, complex(*sample.position) - slot))
+    tracks = [np.interp(clock, [t for t, _ in path], [z for _, z in path]) for path in paths.values()]
     mean = np.mean(tracks, axis=0)
     return np.asarray(mean - mean[0])

@@ -41,9 +41,9 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
     sentences = [
         _headline(run, figures),
         _error(run, figures),
-        _bound(figures),
+        _bound(run, figures),
         _cost(figures),
-        _incidents(figures),
+        _incidents(run, figures),
     ]
     return sentences + _last_words(run)
 
@@ -81,15 +81,16 @@ def _error(run: Run, figures: Mapping[str, Any]) -> str:
     )
 
 
-def _bound(figures: Mapping[str, Any]) -> str:
+def _bound(run: Run, figures: Mapping[str, Any]) -> str:
     share = figures["error_to_bound"]
     epochs = figures["legs"]
+    error = "The distance from the moving slots" if run.mission.is_planned else "The error"
     if share is None:
-        words = "The error cannot be held against a certified bound at any time."
+        words = f"{error} cannot be held against a certified bound at any time."
     elif share > 1.0:
-        words = f"The error exceeded its certified bound, by up to {share - 1.0:.0%}."
+        words = f"{error} exceeded its certified bound, by up to {share - 1.0:.0%}."
     else:
-        words = f"The error stayed inside its certified bound, at no more than {share:.0%} of it."
+        words = f"{error} stayed inside its certified bound, at no more than {share:.0%} of it."
     if doubts := [epoch["certified_until"] for epoch in epochs if epoch["certified_until"] < epoch["end"]]:
         running = sum(epoch["end"] - epoch["start"] for epoch in epochs)
         certified = sum(epoch["certified_until"] - epoch["start"] for epoch in epochs)
@@ -108,13 +109,13 @@ def _cost(figures: Mapping[str, Any]) -> str:
     )
 
 
-def _incidents(figures: Mapping[str, Any]) -> str:
+def _incidents(run: Run, figures: Mapping[str, Any]) -> str:
     robots = figures["robots"].values()
     counts = {
         "saturation": figures["saturations"],
         "missed neighbour": sum(robot["misses"] for robot in robots),
         "lost index message": sum(robot["lost_indices"] for robot in robots),
-        "new epoch": len(figures["legs"]) - 1,
+        "new epoch": sum(not epoch.is_replanned for epoch in run.timeline.epochs[:-1]),
         "restarted agent": sum(robot["restarts"] for robot in robots),
     }
     happened = ", ".join(counted(number, noun) for noun, number in counts.items() if number)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from stcq_ros.mission.load import parse_mission
-from support.bags import TRIANGLE, RecordedFleet
+from support.bags import PLANNED, TRIANGLE, RecordedFleet
 
 MONTHS = 8e6  # s
 
@@ -44,4 +44,16 @@ route: [{duration: 6}, {duration: 6, move: [0.5, 0.2]}, {duration: 8, shape: wid
     bag = tmp_path_factory.mktemp("toured") / "bag"
     with RecordedFleet(parse_mission(TRIANGLE + more), bag) as fleet:
         fleet.run(28.0)
+    return SimpleNamespace(bag=bag, fleet=fleet, outcome=fleet.referee.outcome(0))
+
+
+@pytest.fixture(scope="session")
+def planned(tmp_path_factory):
+    """Planned motion, with a turn and a change of shape. Messages are lost, and `d` is killed in mid-turn."""
+    bag = tmp_path_factory.mktemp("planned") / "bag"
+    with RecordedFleet(parse_mission(PLANNED), bag) as fleet:
+        fleet.radio.loss = 0.03
+        fleet.at(14.0, lambda: fleet.end("d", cleanly=False))
+        fleet.at(20.0, lambda: fleet.boot("d"))
+        fleet.run(45.0)
     return SimpleNamespace(bag=bag, fleet=fleet, outcome=fleet.referee.outcome(0))

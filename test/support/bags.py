@@ -29,6 +29,18 @@ robots:
   c: {start: [-0.45, -0.55], slot: [-0.225, -0.39]}
 edges: [[a, b], [b, c], [a, c]]
 """
+PLANNED = """
+motion: planned
+robots:
+  a: {start: [0.0, 0.0]}
+  b: {start: [1.7, 0.2]}
+  c: {start: [0.9, -0.5]}
+  d: {start: [0.6, 0.7]}
+formation: {shape: circle, spacing: 0.6}
+formations:
+  wedge: {shape: wedge, spacing: 0.6}
+route: [{duration: 2}, {duration: 14, move: [0.4, 0.0], turn: 1.2}, {duration: 2, shape: wedge}]
+"""
 
 
 class RecordedFleet(Fleet):

@@ -1,5 +1,6 @@
 """A fleet of real agent processes on real DDS, in a built-in world that the caller can look into and disturb."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -14,10 +15,13 @@ import pytest
 import yaml
 
 from stcq_ros.mission.load import load_mission
+from stcq_ros.robot.formats import topics
+from stcq_ros.robot.formats.trace import decode_action
 from stcq_ros.ros.bringup.processes import on_board
 from stcq_ros.ros.runtime.availability import has_ros
 from stcq_ros.ros.runtime.isolation import claim_domain, isolated
 from stcq_ros.ros.runtime.process_group import ProcessGroup
+from stcq_ros.sim.goal import Goal
 from stcq_ros.sim.outcome import formation_error
 
 ROOT = Path(__file__).parents[2]
@@ -41,6 +45,15 @@ def write_mission(folder, name="mission.yaml", *, robots=2, apart=1.0, gap=0.6, 
     path.write_text(
         yaml.safe_dump({"robots": entries, "edges": [["a", "b"], ["b", "c"]][: robots - 1], **keys})
     )
+    return path
+
+
+def write_planned_mission(folder, **keys):
+    """A mission in which three robots in a row plan their way into a triangle. It names no slot and no edge."""
+    robots = {name: {"start": [0.7 * number, 0.3 * (number == 1)]} for number, name in enumerate("abc")}
+    content = {"motion": "planned", "robots": robots, "formation": {"shape": "triangle", "spacing": 0.6}}
+    path = folder / "mission.yaml"
+    path.write_text(yaml.safe_dump(content | keys))
     return path
 
 
@@ -117,6 +130,7 @@ class LiveFleet(Domain):
         self.path, self.mission, self._sim_time = path, load_mission(path), sim_time
         self._parameters = {"mission": str(world or path), "seed": seed, "publish_clock": sim_time}
         self.statuses = {}  # by robot: `message`, and the keys of its last diagnostic status
+        self.goal, self._traced = Goal(self.mission), 0.0
 
     def __enter__(self):
         from rclpy.parameter import Parameter
@@ -129,6 +143,8 @@ class LiveFleet(Domain):
         self.world = self.node.world
         self.callback(self.group.__exit__)  # the agents end before their world does
         self.follow_statuses()
+        if self.mission.is_planned:
+            self._follow_goal()
         return self
 
     def follow_statuses(self):
@@ -141,6 +157,23 @@ class LiveFleet(Domain):
                 self.statuses[status.hardware_id] = {"message": status.message, **values}
 
         self.node.create_subscription(DiagnosticArray, f"{self.mission.namespace}/diagnostics", take, 50)
+
+    def _follow_goal(self):
+        """Only the traces tell who takes which slot, and how far the formation is to have turned."""
+        from std_msgs.msg import String
+
+        from stcq_ros.ros.io.messages import latched
+
+        def take(message):
+            for row in json.loads(message.data)["rows"]:
+                self._traced = max(self._traced, row[0])
+                for item in row[2] if len(row) > 2 else ():
+                    if item[0] in ("Started", "Turned"):
+                        self.goal.hear(row[0], decode_action(item))
+
+        for robot in self.mission.names:
+            topic = topics.of(self.mission.namespace, robot, topics.TRACE)
+            self.node.create_subscription(String, topic, take, latched(40))
 
     def listen(self, kind, topic):
         """A list to which the messages of a topic are added."""
@@ -179,10 +212,17 @@ class LiveFleet(Domain):
         return [self.world.bases[robot].centre for robot in self.mission.names]
 
     def error(self, shape="home"):
-        """The true formation error."""
+        """The true formation error. With a plan, it is from the slots as they were assigned, and have turned."""
         slots = [self.mission.shapes[shape][robot] for robot in self.mission.names]
+        if self.mission.is_planned and self.goal.shape == shape:
+            slots = self.goal.slots(self._traced if self._sim_time else time.time())
         centres = [(at.real, at.imag)[: self.mission.axes] for at in self.centres()]
         return float(formation_error(np.array(centres), np.array(slots)))
+
+    def turn_since(self, before):
+        """The angle, within ±π, by which the fleet has truly turned since its `centres` were these."""
+        then, now = (np.array(centres) - np.mean(centres) for centres in (before, self.centres()))
+        return float(np.angle(np.vdot(then, now)))
 
     def is_formed(self, shape="home"):
         """Whether every robot runs with all the others, within the tolerance."""

@@ -101,7 +101,7 @@ def _run(analysis: Analysis, figures: Mapping[str, Any], remarks: Sequence[str])
             "Periodic control here samples every scan of the sensor, "
             f"{run.mission.platform.sensor.rate:g} a second, and sends one message like an index each time. "
             "A periodic controller that only senses needs no radio at all, and a well-chosen period needs fewer "
-            "samples. The wire's bytes count one UDP packet to each neighbour, and no discovery traffic."
+            "samples. The wire's bytes count one UDP packet to each robot that listens, and no discovery traffic."
         ),
         tag("h2", "Epochs and stops"),
         tables.epochs_table(run) if run.timeline.epochs else tag("p", "No epoch began."),
@@ -125,6 +125,8 @@ def _trajectories(run: Run) -> list[Html]:
             "true" if run.trajectories.source == "ground truth" else "estimated from the robots' measurements"
         )
         key = "A halo is a sample, a dashed ring a slot with its tolerance, and a pale robot is holding."
+        if run.trajectories.plans:
+            key += " Dotted lines, here and among the paths below, are the plan."
         parts += [tag("h2", "From above"), player(run), _aside(f"Positions are {source}. {key}")]
     sections = {
         "Trajectories and sampling times": ("trajectories", "samples"),

@@ -80,6 +80,14 @@ function setUp(root) {
     const centres = run.names.map((_, robot) => place(now(run.x[robot]), now(run.y[robot])));
     const radius = Math.max(run.radius * scale, 7);
     for (const edge of running ? epoch.edges : []) line(edge.map((robot) => centres[robot]), "#b9bec7", 1.5);
+    const planned = running && epoch.plan.length > 0 && time <= epoch.arrival;
+    (planned ? epoch.plan : []).forEach((path, robot) => {
+      const waypoints = path.map((at) => place(...at));
+      pen.setLineDash([2, 4]);
+      line(waypoints, run.colours[robot], 2);
+      pen.setLineDash([]);
+      for (const at of waypoints) circle(at, 3, run.colours[robot], true);
+    });
     run.colours.forEach((colour, robot) => {
       const from = Math.min(countUpTo(run.times, time - TRAIL), moment);
       const trail = run.x[robot].slice(from, moment + 1).map((x, past) => place(x, run.y[robot][from + past]));
@@ -112,8 +120,9 @@ function setUp(root) {
     const bound = now(run.bounds);
     readout.textContent = [
       `${time.toFixed(1)} s`,
-      running ? `running in “${epoch.shape}”` : "holding",
+      running ? `${planned ? "following a plan to" : "running in"} “${epoch.shape}”` : "holding",
       `error ${length(now(run.errors))}`,
+      ...(planned ? [`${length(now(run.slotErrors))} from the moving slots`] : []),
       bound === null ? "no bound" : `bound ${length(bound)}`,
       `${samples} samples`,
     ].join(" · ");

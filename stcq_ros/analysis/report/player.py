@@ -52,6 +52,11 @@ def _plain(values: Any, digits: int = 4) -> Any:
     return plain.tolist()
 
 
+def _paths(plan: Any) -> Any:
+    """Each robot's waypoints."""
+    return [] if plan is None else _plain(np.stack([plan.real.T, plan.imag.T], axis=-1))
+
+
 def _data(run: Run) -> dict[str, Any]:
     mission, trajectories, shown = run.mission, run.trajectories, _moments(run)
     names = mission.names
@@ -73,12 +78,15 @@ def _data(run: Run) -> dict[str, Any]:
         "slotX": _plain(trajectories.slots[shown].real.T),
         "slotY": _plain(trajectories.slots[shown].imag.T),
         "errors": _plain(trajectories.errors[shown]),
+        "slotErrors": _plain(trajectories.member_errors[shown]),
         "bounds": _plain(np.where(trajectories.certified, trajectories.bounds, np.nan)[shown]),
         "samples": list(samples.values()),
         "epochs": [
             {
                 "start": epoch.start,
                 "end": epoch.end,
+                "arrival": epoch.arrival,
+                "plan": _paths(trajectories.plans.get(number)),
                 "shape": epoch.record.shape,
                 "members": [name in epoch.record.members for name in names],
                 "edges": [
@@ -87,6 +95,6 @@ def _data(run: Run) -> dict[str, Any]:
                     if set(edge) <= set(names)
                 ],
             }
-            for epoch in run.timeline.epochs
+            for number, epoch in enumerate(run.timeline.epochs)
         ],
     }

@@ -1,12 +1,13 @@
 """The report's tables."""
 
 from collections.abc import Mapping, Sequence
-from math import exp
+from math import degrees, exp
 from typing import Any
 
 from ...robot.states import STATES
+from ..metrics import plan_figures
 from ..run import Analysis, Run
-from ..verdict import length
+from ..verdict import counted, length
 from .markup import Html, table, tag
 
 Figures = Mapping[str, Any]
@@ -81,13 +82,15 @@ def epochs_table(run: Run) -> Html:
                 _moment(epoch.end),
                 record.shape,
                 f"without {', '.join(absent)}" if absent else "all",
+                *([_plan(plan_figures(run, epoch))] if run.mission.is_planned else []),
                 " to ".join(map(length, bounds)),
                 "throughout"
                 if epoch.certified_until >= epoch.end
                 else f"until {epoch.certified_until:.1f} s",
             ]
         )
-    return table(["From", "To", "Formation", "Robots", "Bound", "Certified"], rows, "words")
+    plan = ["Plan"] if run.mission.is_planned else []
+    return table(["From", "To", "Formation", "Robots", *plan, "Bound", "Certified"], rows, "words")
 
 
 def remarks_table(run: Run) -> Html | None:
@@ -158,6 +161,13 @@ def comparison_table(names: Sequence[str], runs: Sequence[Figures]) -> Html:
         "Closest",
     ]
     return table(head, rows)
+
+
+def _plan(plan: Figures) -> str:
+    words = f"{length(plan['longest_path'])} in {plan['duration']:.1f} s, on {counted(len(plan['edges']), 'edge')}"
+    if angle := round(degrees(plan["angle"])):
+        words += f"; ends turned by {angle}°"
+    return words + "; then plans again" * plan["replanned"]
 
 
 def _count(number: int) -> str:

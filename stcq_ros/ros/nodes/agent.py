@@ -185,7 +185,7 @@ class AgentNode(LeanNode):
                 "certified": status.certified,
                 "next_sample": status.next_sample and round(status.next_sample, 3),
                 "refusal": status.refusal,
-                "neighbours": " ".join(self._mission.neighbours[self._name]),
+                "neighbours": " ".join(self._mission.peers[self._name]),
                 "fingerprint": self._fingerprint,
                 "use_sim_time": self._clock_watch.is_simulated,
                 **status.counts,

@@ -32,7 +32,7 @@ _TYPES = {
     "lines": Marker.LINE_LIST,
     "text": Marker.TEXT_VIEW_FACING,
 }
-_LAYERS = ("range", "trails", "slots", "edges", "samples", "robots", "headings", "names", "caption")
+_LAYERS = ("range", "plan", "trails", "slots", "edges", "samples", "robots", "headings", "names", "caption")
 
 
 class ViewerNode(Node):

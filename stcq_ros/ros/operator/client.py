@@ -77,11 +77,15 @@ class Operator:
         """Change to one of the mission's formations. This returns when the robots have accepted it."""
         return self._order(f"shape {name}", lambda robot: robot.shape == name)
 
-    def steer(self, x: float, y: float, seconds: float) -> None:
-        """Drive the formation at (x, y) m/s in the shared frame, for this long by the wall clock."""
-        if not (math.isfinite(x) and math.isfinite(y) and 0.0 <= seconds < math.inf):
+    def steer(self, x: float, y: float, seconds: float, *, turn_rate: float = 0.0) -> None:
+        """Drive the formation at (x, y) m/s along its own axes, for this long by the wall clock.
+
+        With `motion: planned` it also turns about its centre at `turn_rate` rad/s, anticlockwise.
+        """
+        if not (all(map(math.isfinite, (x, y, turn_rate))) and 0.0 <= seconds < math.inf):
             raise InputError(
-                f"cannot steer at ({x}, {y}) m/s for {seconds} s: give finite values, and a time ≥ 0"
+                f"cannot steer at ({x}, {y}) m/s and {turn_rate} rad/s for {seconds} s: "
+                "give finite values, and a time ≥ 0"
             )
         statuses = self.status()
         if not any(robot.state == "running" for robot in statuses.values()):
@@ -90,11 +94,11 @@ class Operator:
         end = time.monotonic() + seconds
         try:
             while (left := end - time.monotonic()) > 0.0:
-                self._console.steer(x, y)
+                self._console.steer(x, y, turn_rate)
                 time.sleep(min(left, _STREAM_PERIOD))
         finally:
             for _ in range(3):  # the robots listen without acknowledgements
-                self._console.steer(0.0, 0.0)
+                self._console.steer(0.0, 0.0, 0.0)
                 time.sleep(0.02)
 
     def _nobody(self) -> str:
@@ -158,10 +162,11 @@ class _Console(LeanNode):
             beats = self.create_publisher(Empty, topics.of_fleet(namespace, topics.HEARTBEAT), reliable(1))
             self.create_timer(_STREAM_PERIOD, lambda: beats.publish(Empty()))
 
-    def steer(self, x: float, y: float) -> None:
+    def steer(self, x: float, y: float, turn_rate: float) -> None:
         message = TwistStamped()
         message.header.stamp = self.get_clock().now().to_msg()
         message.twist.linear.x, message.twist.linear.y = float(x), float(y)
+        message.twist.angular.z = float(turn_rate)
         self._velocities.publish(message)
 
 

@@ -1,5 +1,7 @@
 """Where the robots are by their own measurements, for a fleet with no ground truth."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...mission.model import Mission, in_plane
@@ -10,7 +12,7 @@ _OLDER_WEIGHT = 0.3  # of the earlier of an edge's two measurements
 
 
 class Estimate:
-    """The positions that fit the last sample of each robot best. They move only when one samples."""
+    """The positions that fit the last sample of each robot best. Between samples only the slots move them."""
 
     def __init__(self, mission: Mission) -> None:
         self._numbers = {name: number for number, name in enumerate(mission.names)}
@@ -25,6 +27,16 @@ class Estimate:
         if np.isfinite([position, *measured.values()]).all():
             self._measured.pop(robot, None)
             self._measured[robot], self._odometry[robot], self._positions = measured, position, None
+
+    def carry(self, moves: Mapping[str, complex]) -> None:
+        """These robots' slots have moved by this much, and so have they."""
+        if any(moves.values()):
+            self._positions = None
+            for name, move in moves.items():
+                self._odometry[name] += move
+            for name, measured in self._measured.items():
+                for other in measured:
+                    measured[other] += moves.get(name, 0j) - moves.get(other, 0j)
 
     def positions(self) -> dict[str, complex]:
         """By least squares."""

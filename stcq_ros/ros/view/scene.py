@@ -6,12 +6,14 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import Literal
+from typing import Any, Literal
 
+from ...analysis.agent_log import checked
 from ...mission.model import HOME, Mission, in_plane
-from ...protocol.schedule import RangeSchedule
-from ...robot.actions import Sampled, Started
+from ...robot.actions import Note, Sampled, Started, Turned
 from ...robot.formats.trace import decode_action
+from ...robot.states import STATES
+from .epoch import TracedEpoch
 from .estimate import Estimate
 from .palette import Colour, colours_of
 
@@ -22,6 +24,7 @@ _TRAIL_POINTS = 300
 _WHITE = (1.0, 1.0, 1.0)
 _GAUGE = 1.2  # m: the length that stands for the initial range
 _AMBER = (1.0, 0.75, 0.2)
+_FOLLOWED = ("Started", "Sampled", "Turned", "Note")
 _CIRCLE = tuple(rect(1.0, 0.2617994 * step) for step in range(25))
 
 
@@ -52,9 +55,10 @@ class Scene:
         self._flashed = dict.fromkeys(mission.names, -inf)
         self._states: dict[str, str] = {}
         self._shape = HOME
-        self._members, self._edges = mission.names, mission.edges
-        self._schedules: dict[str, tuple[float, RangeSchedule]] = {}  # each robot's start, on its own clock
-        self._range: tuple[float, RangeSchedule] | None = None
+        self._members, self._edges = mission.names, () if mission.is_planned else mission.edges
+        self._epochs: dict[str, TracedEpoch] = {}  # each robot's last
+        self._epoch: TracedEpoch | None = None  # the fleet's, as the member that was heard last has it
+        self._slots: dict[str, complex] = {}  # of its members, as far as the estimate has gone with them
 
     def take_truth(self, robot: str, stamp: float, at: complex, yaw: float) -> None:
         """A true pose. The first, and one after a reset of the world, begin new trails."""
@@ -80,16 +84,13 @@ class Scene:
         try:
             chunk = json.loads(text)
             rows = chunk["rows"]
-            for time, item in chunk.get("recap", ()) if robot not in self._schedules else ():
-                if item[0] == "Started":  # a viewer that came late has missed it
-                    self._take_action(robot, time, decode_action(item))
+            for time, item in chunk.get("recap", ()):  # what a viewer that came late has missed
+                self._take_action(robot, time, item)
             for row in rows:
                 for item in row[2] if len(row) > 2 else ():
-                    if item[0] in ("Started", "Sampled"):
-                        self._take_action(robot, row[0], decode_action(item))
-            if rows and robot in self._schedules:
-                start, schedule = self._schedules[robot]
-                self._range = (schedule.at(max(rows[-1][0] - start, 0.0)), schedule)
+                    self._take_action(robot, row[0], item)
+            if rows:
+                self._move_to(robot, rows[-1][0])
         except (LookupError, TypeError, AttributeError, OverflowError) as error:
             raise ValueError(f"not a trace of this release ({error!r})") from error
 
@@ -100,12 +101,19 @@ class Scene:
             {name: pose[1] for name, pose in self._truth.items()} if is_true else self._estimate.positions()
         )
         shape = {name: in_plane(slot) for name, slot in self._mission.shapes[self._shape].items()}
-        shift = sum(positions[name] - shape[name] for name in self._members) / len(self._members)
+        epoch, paths = self._epoch, {}
+        if epoch is not None and epoch.record.shape == self._shape:
+            shape = epoch.goals
+        shift = self._shift(positions, shape)
         slots = {name: slot + shift for name, slot in shape.items()}
         error = max(abs(positions[name] - slots[name]) for name in self._members)
+        if epoch is not None and epoch.paths:
+            shift = self._shift(positions, self._slots)
+            slots |= {name: slot + shift for name, slot in self._slots.items()}
+            paths = {name: [at + shift for at in path] for name, path in epoch.paths.items()}
         words = f"error {error:.3f} m " + ("(ground truth)" if is_true else "(as the robots measure it)")
-        if self._range is not None:
-            words += f"\nrange {self._range[0]:.2f} m"
+        if epoch is not None:
+            words += f"\nrange {epoch.range:.2f} m"
         top = max(at.imag for at in (*positions.values(), *slots.values())) + self._radius + 0.4
         middle = sum(slots.values()).real / len(slots)
         figures = [
@@ -122,26 +130,45 @@ class Scene:
         ]
         for number, name in enumerate(self._mission.names):
             figures += self._robot(number, name, positions[name], slots[name], now)
+            path = _rounded(paths.get(name, ()))
+            figures.append(Figure("plan", number, "path", path, 0.02, self._colours[name], 0.35))
         return figures
 
-    def _take_action(self, robot: str, time: float, action: object) -> None:
+    def _shift(self, positions: dict[str, complex], slots: dict[str, complex]) -> complex:
+        return sum(positions[name] - slots[name] for name in self._members) / len(self._members)
+
+    def _move_to(self, robot: str, time: float) -> None:
+        """Show the moment that a robot's trace has got to, if that robot is in the fleet's epoch."""
+        own = self._epochs.get(robot)
+        if own and self._epoch and own.record.epoch_id == self._epoch.record.epoch_id:
+            own.time = float(time)
+            self._epoch, before, self._slots = own, self._slots, own.slots
+            self._estimate.carry({name: at - before.get(name, at) for name, at in self._slots.items()})
+
+    def _take_action(self, robot: str, time: float, item: list[Any]) -> None:
+        action, own = decode_action(item) if item[0] in _FOLLOWED else None, self._epochs.get(robot)
         if isinstance(action, Sampled):
+            self._move_to(robot, time)
             self._estimate.take(robot, action)
-        elif isinstance(action, Started):
+        elif isinstance(action, Turned) and own:
+            own.turn = (float(time), checked(action))
+        elif isinstance(action, Note) and own and action.kind in STATES and action.kind != "running":
+            own.end = min(own.end, time) if time >= own.since else own.end
+        elif isinstance(action, Started) and not (own and own.record == action):
             named = {*action.members, *(name for edge in action.edges for name in edge)}
             if action.shape not in self._mission.shapes or not action.members or named - self._trails.keys():
                 raise ValueError("it is of another mission")
-            self._shape, self._members, self._edges = action.shape, action.members, action.edges
-            floor = action.range_floor
-            schedule = RangeSchedule(action.initial_range - floor, action.decay, floor)
-            self._schedules = {robot: (time - action.clock, schedule)}
+            self._epochs[robot] = own = TracedEpoch(self._mission, time, checked(action))
+            if self._epoch is None or self._epoch.record.epoch_id != action.epoch_id:
+                self._shape, self._members, self._edges = action.shape, action.members, action.edges
+                self._epoch, self._slots = own, own.slots
 
     def _gauge(self, left: complex) -> Iterator[Figure]:
         """A bar, because to scale a certified range is often wider than the room."""
         bar: list[complex] = []
         scale: list[complex] = []
-        if self._range is not None and (initial := self._range[1].at(0.0)) > 0.0:
-            value, schedule = self._range
+        if self._epoch is not None and (initial := self._epoch.schedule.at(0.0)) > 0.0:
+            value, schedule = self._epoch.range, self._epoch.schedule
             bar = [left, left + _GAUGE * value / initial]
             ticks = (left + _GAUGE * share for share in (0.0, schedule.floor / initial, 1.0))
             scale = [left, left + _GAUGE, *(tick + end for tick in ticks for end in (-0.05j, 0.05j))]

@@ -77,6 +77,19 @@ def test_losses_restarts_and_clocks_apart_pass_at_both_levels(troubled, tmp_path
     assert (status, result["level"], result["inferred_epochs"]) == (0, "protocol", 0)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("level", ["exact", "protocol"])
+def test_a_planned_run_passes_at_both_levels_and_an_altered_index_is_found(planned, tmp_path, capsys, level):
+    bag = planned.bag if level == "exact" else relabelled(planned.bag, tmp_path / "later", release="0.99.0")
+    status, result = stcq(capsys, "replay", bag)
+    assert (status, result["level"], result["inferred_epochs"]) == (0, level, 0)
+    assert result["decisions"] > 4 * len(samples(bag))
+    altered = with_row(bag, tmp_path / "altered", "Sampled", second_of_last_epoch(bag), raise_index)
+    traces = copy_bag(altered, tmp_path / "bag", lambda r: None if r.topic.endswith("index") else r)
+    status, result = stcq(capsys, "replay", traces)
+    assert (status, result["level"], result["first_mismatch"]["robot"]) == (1, level, "a")
+
+
 def test_an_index_altered_on_its_topic_is_found(bag, tmp_path, capsys):
     @edited
     def alter(fields):

@@ -43,6 +43,14 @@ def picture(page):
     return page.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
 
 
+def test_the_top_view_tells_when_the_robots_follow_a_plan(browser, planned, tmp_path, capsys):
+    stcq(capsys, "analyze", planned.bag, "--out", tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "running in “wedge”" in page.locator("output").inner_text()
+        page.locator("[data-time]").first.click()
+        assert "following a plan to “home”" in page.locator("output").inner_text()
+
+
 def test_the_slider_moves_the_robots_and_figures_download(browser, plain, tmp_path, capsys):
     _, result = stcq(capsys, "analyze", plain.bag, "--out", tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html") as page:

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from stcq_ros.analysis.bag import Bag, decode
-from support.live import LIVE, ROOT, start_stcq, stcq, wait_for, write_mission
+from stcq_ros.analysis.metrics import summary
+from stcq_ros.analysis.run import analyze
+from support.live import LIVE, ROOT, start_stcq, stcq, wait_for, write_mission, write_planned_mission
 
 pytestmark = LIVE
 
@@ -47,6 +49,19 @@ def test_real_agents_converge_and_the_bag_shows_it(tmp_path):
         assert (twist.linear.x, twist.linear.y, twist.angular.z) == (0.0, 0.0, 0.0)
     assert at["b"] - at["a"] == pytest.approx(0.6, abs=0.06)
     assert at["c"] - at["b"] == pytest.approx(0.6j, abs=0.06)
+
+
+def test_a_planned_run_with_a_turn_forms_is_reported_and_replays(tmp_path):
+    out, path = tmp_path / "run", write_planned_mission(tmp_path, route=[{"duration": 3, "turn": 0.6}])
+    done = stcq("run", path, "--out", out, "--json")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "ends turned by" in (out / "report.html").read_text()
+    figures = summary(analyze([out]))
+    assert figures["converged"]
+    assert figures["legs"][-1]["plan"]["angle"] == pytest.approx(0.6, abs=0.05)
+    replayed = stcq("replay", out, "--json")
+    assert replayed.returncode == 0, replayed.stdout + replayed.stderr
+    assert json.loads(replayed.stdout)["level"] == "exact"
 
 
 def test_the_papers_example_runs(tmp_path):

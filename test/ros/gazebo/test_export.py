@@ -18,7 +18,7 @@ from stcq_ros.mission.presets import PRESETS
 from stcq_ros.ros.gazebo.adapt import for_gazebo
 from stcq_ros.ros.gazebo.release import RELEASES
 from stcq_ros.sim.world import World
-from support.live import LIVE, ROOT, Domain, write_mission
+from support.live import LIVE, ROOT, Domain, write_mission, write_planned_mission
 
 BODIED = [name for name in PRESETS if name != "ideal"]
 SCENERY = {"walls": [[-1.0, -0.5, -1.0, 0.5]], "posts": [[0.0, -1.0, 0.1]]}
@@ -299,3 +299,11 @@ def test_export_imports_no_ros(tmp_path):
         [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
     )
     assert json.loads(answer.stdout)["rviz"] == str(tmp_path / "fleet.rviz")
+
+
+def test_a_planned_mission_needs_no_slots_and_no_edges(tmp_path):
+    path = write_planned_mission(tmp_path, platform="turtlebot3_burger", route=[{"duration": 9, "turn": 0.6}])
+    assert main(["export", str(path), "--out", str(tmp_path / "out")]) == 0
+    given, exported = load_mission(path), load_mission(tmp_path / "out" / "agents.yaml")
+    assert list(robots(tmp_path / "out")) == list("abc")
+    assert (exported.motion, exported.formation, exported.route) == ("planned", given.formation, given.route)

@@ -2,11 +2,22 @@
 
 import json
 import signal
+import time
 
 import pytest
 
 from stcq_ros.errors import InputError, RunError
-from support.live import LIVE, PATIENCE, TRAVEL, Domain, LiveFleet, start_stcq, stcq, write_mission
+from support.live import (
+    LIVE,
+    PATIENCE,
+    TRAVEL,
+    Domain,
+    LiveFleet,
+    start_stcq,
+    stcq,
+    write_mission,
+    write_planned_mission,
+)
 
 pytestmark = LIVE
 
@@ -116,3 +127,23 @@ def test_a_bad_domain_is_explained(tmp_path):
     assert done.returncode == 2
     assert "ROS_DOMAIN_ID" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_a_planned_fleet_turns_as_it_is_steered(tmp_path):
+    from stcq_ros.ros.operator.client import Operator
+
+    with LiveFleet(write_planned_mission(tmp_path)) as fleet, Operator(timeout=PATIENCE) as operator:
+        with pytest.raises(InputError, match="nan rad/s"):
+            operator.steer(0.0, 0.0, 1.0, turn_rate=float("nan"))
+        fleet.start()
+        assert fleet.time_to_form() is not None
+        assert [fleet.says(robot, "neighbours") for robot in "abc"] == ["b c", "a c", "a b"]
+        before = fleet.centres()
+        while fleet.goal.angle(time.time()) < 0.4:  # a busy machine may halt the fleet for a part of the time
+            fleet.until(lambda: fleet.all_say("running"))
+            angle = fleet.goal.angle(time.time())
+            operator.steer(0.0, 0.0, 3.0, turn_rate=0.2)
+            fleet.until(lambda angle=angle: fleet.goal.angle(time.time()) > angle)
+        assert fleet.time_to_form(hold=1.0) is not None
+        assert fleet.turn_since(before) == pytest.approx(fleet.goal.angle(time.time()), abs=0.1)
+        assert fleet.turn_since(before) > 0.3

@@ -2,14 +2,15 @@
 
 import json
 import math
+from dataclasses import replace
 
 import pytest
 import yaml
 
 from stcq_ros.mission.load import load_mission
-from stcq_ros.robot.actions import Sampled, Started
+from stcq_ros.robot.actions import Note, Sampled, Started, Turned
 from stcq_ros.robot.events import Tick
-from stcq_ros.robot.formats.trace import encode_row
+from stcq_ros.robot.formats.trace import TraceBuffer, encode_row
 from stcq_ros.ros.view.config import rviz_text
 from stcq_ros.ros.view.scene import Scene
 from support.live import write_mission
@@ -107,6 +108,47 @@ def test_a_new_start_changes_the_shape_and_the_edges(mission):
     assert places(scene, "edges") == [0.0, 1.0]
     assert middles(scene, "slots") == pytest.approx([0.25, 0.75, 1.25], abs=1e-3)
     assert [figure.text for figure in drawn(scene, "names")] == ["a", "b", "c: stopped"]
+
+
+def planned():
+    """`a` and `b` swap their slots, and all drive there in 4 s from twice as far apart."""
+    slots = {"a": (0.6, 0.0), "b": (0.0, 0.0), "c": (0.6, 0.6)}
+    paths = {name: ((2.0 * x, 2.0 * y), (x, y)) for name, (x, y) in slots.items()}
+    return replace(started(), clock=0.0, slots=slots, paths=paths, schedule=((0.0, 0.0), (4.0, 1.0)))
+
+
+def test_a_plan_is_drawn_while_the_slots_follow_it_and_carry_the_estimate(mission):
+    scene = Scene(mission)
+    scene.take_trace("a", trace(10.0, planned(), sampled((1.2, 0.0), b=(1.2, 0.0), c=(0.0, -1.2))))
+    scene.take_trace("b", trace(50.0, planned(), sampled((0.0, 0.0), a=(-1.2, 0.0))))
+    scene.take_trace("c", trace(90.0, planned(), sampled((1.2, 1.2), a=(0.0, 1.2))))
+    scene.take_trace("b", trace(52.0))
+    assert places(scene, "plan") == pytest.approx([1.2, 0.6, 0.0, 0.0, 1.2 + 1.2j, 0.6 + 0.6j], abs=1e-3)
+    assert places(scene, "robots") == pytest.approx([0.9, 0.0, 0.9 + 0.9j], abs=1e-3)
+    assert middles(scene, "slots") == pytest.approx([0.9, 0.0, 0.9 + 0.9j], abs=1e-3)
+    scene.take_trace("a", trace(15.0))
+    assert not places(scene, "plan")
+    assert drawn(scene, "caption")[0].text.startswith("error 0.000 m")
+
+
+def test_a_halt_ends_the_plan_where_it_is(mission):
+    scene = Scene(mission)
+    scene.take_trace("a", trace(10.0, planned()))
+    scene.take_trace("a", trace(11.0, Note("info", "holding", "holding")))
+    before = places(scene, "robots")
+    scene.take_trace("a", trace(13.0))
+    assert (places(scene, "robots"), places(scene, "plan")) == (before, [])
+
+
+def test_a_viewer_that_comes_in_mid_turn_turns_the_slots(mission):
+    scene, buffer = Scene(mission), TraceBuffer(boot=1)
+    buffer.rows += [(0.0, Tick(), [planned()]), (5.0, Tick(), [Turned(0.0, math.pi / 20.0)])]
+    buffer.drop()
+    buffer.rows.append((15.0, Tick(), []))
+    scene.take_trace("a", buffer.take())
+    for name, at in zip("abc", (0.6j, 0j, -0.6 + 0.6j), strict=True):
+        scene.take_truth(name, 1.0, at, 0.0)
+    assert drawn(scene, "caption")[0].text.startswith("error 0.000 m")
 
 
 @pytest.mark.parametrize(
