@@ -167,7 +167,7 @@ def _plan(plan: Figures) -> str:
     words = f"{length(plan['longest_path'])} in {plan['duration']:.1f} s, on {counted(len(plan['edges']), 'edge')}"
     if angle := round(degrees(plan["angle"])):
         words += f"; ends turned by {angle}°"
-    return words + "; then plans again" * plan["replanned"]
+    return f"{words}; then plans again" if plan["replanned"] else words
 
 
 def _count(number: int) -> str:
