@@ -4,16 +4,17 @@ import sys
 
 import numpy as np
 
-from support.adversary import random_design, run_trial, too_bold
+from support.adversary import random_design, run_trial, too_bold, travelling_trial
 
 
 def main(runs: int) -> int:
     trials = {
         "certified, random errors": [],
         "certified, worst-case errors": [],
+        "certified, worst-case errors, moving slots": [travelling_trial(seed) for seed in range(runs // 20)],
         "too bold, worst-case errors": [],
     }
-    fair, worst, bold = trials.values()
+    fair, worst, moving, bold = trials.values()
     for seed in range(runs // 2):
         problem, design, proof = random_design(seed)
         fair.append(run_trial(problem, design, proof, seed, malicious=False))
@@ -30,7 +31,7 @@ def main(runs: int) -> int:
         print(
             f"| {name} | {len(found)} | {failures} | " + " | ".join(f"{share:.5g}" for share in shares) + " |"
         )
-    sound = all(trial.upholds_the_proof for trial in fair + worst)
+    sound = all(trial.upholds_the_proof for trial in fair + worst + moving)
     return 0 if sound and any(trial.failed for trial in bold) else 1
 
 

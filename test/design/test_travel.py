@@ -7,7 +7,7 @@ from stcq_ros.design.certificate import certify
 from stcq_ros.design.choice import Style, choose
 from stcq_ros.design.graph import Graph
 from stcq_ros.design.problem import Disturbance, Pins, Problem
-from support.adversary import run_trial
+from support.adversary import run_trial, travelling_trial
 
 
 def pair(interval, **errors):
@@ -22,7 +22,7 @@ def pair(interval, **errors):
 @pytest.mark.parametrize(
     ("interval", "errors"),
     [
-        (0.2, {"delay": 0.02}),
+        (0.5, {"delay": 0.02}),
         (0.2, {"drift": 0.002}),
         (3.0, {"drift": 0.002}),
         (0.2, {"drift": 0.002, "scan_age": 2.0}),
@@ -39,3 +39,9 @@ def test_the_initial_bound_covers_both_inputs_and_drift_until_the_last_robot_beg
     _, design, proof = pair(0.2, drift=0.01, delay=0.05, timer=0.05)
     fastest = 1.01 * design.gain * proof.sums.sum(axis=1).max() + 0.01 * 1.0
     assert proof.start == pytest.approx(design.initial_bound + 0.1 * fastest)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_random_fleets_with_moving_slots_uphold_the_proof(seed):
+    assert travelling_trial(seed).upholds_the_proof

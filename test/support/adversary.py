@@ -38,7 +38,7 @@ class Trial:
         return not self.failed and self.disturbance_share <= 1.0 + 1e-9
 
 
-def random_design(seed):
+def random_design(seed, travel=0.0):
     """A problem with a random graph and mix of errors, its design, tuned or in any style, and the proof."""
     rng = random.Random(seed)
     size = rng.randint(2, 10)
@@ -49,11 +49,9 @@ def random_design(seed):
 
     noise = sometimes(0.05)
     disturbance = Disturbance(noise, tuple(noise * graph.degrees))
-    if rng.random() < 0.6:
+    if rng.random() < 0.6 or travel:
         timing = {"scan_age": 0.4, "delay": 0.1, "timer": 0.05, "drift": 0.05}
         disturbance = replace(disturbance, **{name: sometimes(most) for name, most in timing.items()})
-        if seed % 2:
-            disturbance = replace(disturbance, travel=random.Random(-seed).uniform(0.05, 1.0))
     problem = Problem(
         names=tuple(map(str, range(size))),
         graph=graph,
@@ -61,7 +59,7 @@ def random_design(seed):
         certificate="seminorm" if seed % 5 == 4 else "edgewise",
         initial_bound=1.0,
         tolerance=0.02,
-        disturbance=disturbance,
+        disturbance=replace(disturbance, travel=travel),
         dead_band=sometimes(0.05),
     )
     style = Style(
@@ -72,6 +70,11 @@ def random_design(seed):
         problem = coarse
     tuning = tune(problem, lambda share: None) if seed % 10 == 0 else choose(problem, style)
     return problem, design_of(problem, tuning), certify(problem, tuning)
+
+
+def travelling_trial(seed):
+    """A run of a random design under the worst errors, with slots that move at up to 1 m/s."""
+    return run_trial(*random_design(seed, random.Random(-seed).uniform(0.05, 1.0)), seed, malicious=True)
 
 
 def too_bold(design):
