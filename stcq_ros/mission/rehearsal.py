@@ -26,7 +26,15 @@ def plan_for(
     slots = as_array(mission.shapes[shape][name] for name in (names if tied else mission.names))
     clearance = mission.safety.clearance
     return plan_motion(
-        mission.platform, clearance, layout, slots, tied=tied, edges=edges, obstacles=obstacles, names=names
+        mission.platform,
+        clearance,
+        layout,
+        slots,
+        tied=tied,
+        edges=edges,
+        obstacles=obstacles,
+        names=names,
+        planar=mission.axes == 2,
     )
 
 
@@ -42,7 +50,15 @@ def rehearse_change(mission: Mission, old: str | None, new: str = HOME) -> list[
     if mission.axes == 2 and not layout.imag.any():  # the planner keeps a fleet on the x axis to that line
         layout = layout + 1j
     try:
-        return rehearse(mission.platform, mission.safety.clearance, layout, slots, tied=tied, names=names)
+        return rehearse(
+            mission.platform,
+            mission.safety.clearance,
+            layout,
+            slots,
+            tied=tied,
+            names=names,
+            planar=mission.axes == 2,
+        )
     except InputError as error:
         origin = "the start positions" if old is None else f"`{old}`"
         raise InputError(f"{mission.source}: there is no plan from {origin} to `{new}`: {error}") from None

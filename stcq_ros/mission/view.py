@@ -11,6 +11,7 @@ from .platform import TURN, Platform
 
 RAYS_NEEDED = {"scan": 2, "cloud": 1, "ranges": 0.25}
 """How many rays wide a neighbour must be, by the sensor's kind. A ring's cone answers to whatever touches it."""
+_GLIMPSED = 1.3  # rays; two of them then hit the neighbour at three bearings of ten
 
 
 class Flaw(IntEnum):
@@ -28,7 +29,8 @@ class Flaw(IntEnum):
 class View:
     """The limits of one platform's sight. Distances are from centre to centre."""
 
-    def __init__(self, platform: Platform) -> None:
+    def __init__(self, platform: Platform, *, glimpses: bool = False) -> None:
+        """With `glimpses`, a neighbour counts that is too far to be found in every scan."""
         self._sensor = sensor = platform.sensor
         self._body = body = platform.body
         self._turns = platform.base.kind == "differential"
@@ -40,7 +42,8 @@ class View:
         if sensor.kind != "poses":
             self.nearest += sensor.ring_radius + body.visible_radius
             self.farthest += sensor.ring_radius
-            half_width = min(RAYS_NEEDED[sensor.kind] * sensor.resolution / 2.0, math.pi / 2.0)
+            rays = _GLIMPSED if glimpses and sensor.kind == "scan" else RAYS_NEEDED[sensor.kind]
+            half_width = min(rays * sensor.resolution / 2.0, math.pi / 2.0)
             self.resolved = sensor.ring_radius + body.visible_radius / max(math.sin(half_width), 1e-12)
 
     @property

@@ -6,7 +6,9 @@ import numpy as np
 
 from ..geometry import Array
 from ..platform import Platform
+from ..view import View
 from . import refusals
+from .graphs import cut_off, lengths_of
 from .limits import Limits
 from .obstacles import Obstacles
 from .placement import assign
@@ -41,7 +43,10 @@ def plan_motion(
     names = names or [f"r{robot + 1}" for robot in range(count)]
     measured = np.unique(np.sort(np.array(list(edges), dtype=int).reshape(-1, 2), axis=1), axis=0)
     seen = Obstacles(obstacles)
-    limits, visibility = Limits(platform, clearance, seen), Visibility(platform, seen)
+    # Edges beyond the sensor's sure reach serve only where nothing else joins the fleet.
+    sure = measured[lengths_of(measured, starts) <= View(platform).reach]
+    visibility = Visibility(platform, seen, glimpses=cut_off(count, sure) is not None)
+    limits = Limits(platform, clearance, seen)
     refusals.check_fleet(limits, starts, shape, measured, names)
     refusals.check_sight(visibility, count, measured, names)
     planar = planar or bool(starts.imag.any() or shape.imag.any())
@@ -52,8 +57,12 @@ def plan_motion(
 
 
 def visible_edges(platform: Platform, positions: Points, obstacles: Points = ()) -> Edges:
-    """The edges that robots standing at these positions should measure."""
-    return as_edges(Visibility(platform, Obstacles(obstacles)).edges(_array(positions)))
+    """The edges that robots standing at these positions should measure: surely, or at times if they must."""
+    points, seen = _array(positions), Obstacles(obstacles)
+    edges = Visibility(platform, seen).edges(points)
+    if cut_off(len(points), edges) is not None:
+        edges = Visibility(platform, seen, glimpses=True).edges(points)
+    return as_edges(edges)
 
 
 def rehearse(

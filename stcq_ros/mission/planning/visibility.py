@@ -25,8 +25,9 @@ _LOST, _SEEN, _CLEAR = 0, 1, 2
 class Visibility:
     """The sight of one platform among given obstacles. Formations turn, so all headings are taken as zero."""
 
-    def __init__(self, platform: Platform, obstacles: Obstacles) -> None:
-        self.view = View(platform)
+    def __init__(self, platform: Platform, obstacles: Obstacles, *, glimpses: bool = False) -> None:
+        self.view = View(platform, glimpses=glimpses)
+        self._reach = View(platform).reach
         wider = replace(platform.body, visible_radius=platform.body.visible_radius + _MARGIN)
         self._cautious_view = View(replace(platform, body=wider))
         self._obstacles = Obstacles(()) if platform.sensor.kind == "poses" else obstacles
@@ -101,7 +102,7 @@ class Visibility:
         positions = (stops + pitch * number).ravel()
         pairs = (edges + stops.shape[1] * number[:, None]).reshape(-1, 2)
         clear = _unflawed(self._cautious_view, positions, pairs)
-        clear &= (lengths <= self.view.reach - _MARGIN) & (free >= SOLID + _MARGIN)
+        clear &= (lengths <= self._reach - _MARGIN) & (free >= SOLID + _MARGIN)
         grades = np.full(len(pairs), _CLEAR)
         grades[~clear] = _unflawed(self.view, positions, pairs[~clear]) & (free[~clear] >= SOLID)
         return grades.reshape(len(stops), len(edges))
