@@ -3,8 +3,6 @@
 from argparse import ArgumentParser
 from importlib.util import find_spec
 
-from ..ros.runtime.availability import has_ros
-
 
 def add_namespace_option(parser: ArgumentParser) -> None:
     """Declare the choice of a fleet."""
@@ -15,7 +13,7 @@ def add_namespace_option(parser: ArgumentParser) -> None:
 
 def choose_deserializer() -> None:
     """Where everything came from apt there is no `rosbags`, but ROS can decode its own messages."""
-    if find_spec("rosbags") is None and has_ros():
+    if find_spec("rosbags") is None and find_spec("rclpy") is not None:
         from ..analysis.bag.codec import decode_with
         from ..ros.io.messages import deserialize
 

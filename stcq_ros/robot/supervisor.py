@@ -232,8 +232,8 @@ class Supervisor:
         unready = bool(fault) or self._orders.mode is not Mode.RUN or self._is_held_up(now)
         if reason := self.agreement.work(now, unready):
             self._call_round(now, "edge", reason)
-        if self.controller is not None and (reason := self.agreement.review(self.controller.epoch, now)):
-            self._call_round(now, "plan", reason)
+        if self.controller is not None and (verdict := self.agreement.review(self.controller.epoch, now)):
+            self._call_round(now, *verdict)
         running = self.controller is not None
         if shape := self.formations.due(self.agreement.shape, self.progress(now), running):
             self._call_round(now, "shape", f"changing to the formation `{shape}`", shape)

@@ -131,9 +131,9 @@ class Agreement(ABC):
     def begin_epoch(self, now: float) -> tuple[Slots, tuple[str, ...]]:
         """Align the heading. Return the epoch's slots, and the robots whose tracks are to follow them."""
 
-    def review(self, epoch: Epoch, now: float) -> str:
-        """During an epoch, return a reason for a new round if the epoch has served its purpose."""
-        return ""
+    def review(self, epoch: Epoch, now: float) -> tuple[str, str] | None:
+        """During an epoch, return the kind and the reason of a new round, if one is needed."""
+        return None
 
     def steered_velocity(self, velocity: complex, turn_rate: float) -> complex:
         """What a twist of the formation asks of this robot, in the shared frame."""

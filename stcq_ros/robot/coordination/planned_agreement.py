@@ -104,15 +104,15 @@ class PlannedAgreement(Agreement):
         )
         return self._slots, tuple(followed)
 
-    def review(self, epoch: Epoch, now: float) -> str:
+    def review(self, epoch: Epoch, now: float) -> tuple[str, str] | None:
         assert self._slots is not None
         plan = self._slots.plan
         if now > epoch.start + _ADOPTION and (absent := self._unbriefed(now)):
-            return f"{absent[0]} has not taken up the plan"
+            return "neighbour", f"{absent[0]} has not taken up the plan"
         if now < self._slots.arrival + _SETTLING:
-            return ""
+            return None
         if not plan.is_final:
-            return "measuring anew, to plan the rest of the way"
+            return "plan", "measuring anew, to plan the rest of the way"
         if not self._reviewed:
             # The protocol would remove what is left too, but on a long chain that takes minutes.
             self._reviewed, tolerance = True, self._mission.tolerance
@@ -120,8 +120,9 @@ class PlannedAgreement(Agreement):
                 abs(end - begin) for begin, end in zip(plan.waypoints[0], plan.waypoints[-1], strict=True)
             )
             if travel > 2.0 * tolerance and self._largest_error(epoch, now) > 0.7 * tolerance:
-                return "measuring anew, to correct the drift of the way"
-        return self._angle_dispute(now)
+                return "plan", "measuring anew, to correct the drift of the way"
+        dispute = self._angle_dispute(now)
+        return ("disagreement", dispute) if dispute else None
 
     def steered_velocity(self, velocity: complex, turn_rate: float) -> complex:
         arm = 0j if self._slots is None else self._slots.arm(self._name)

@@ -20,6 +20,7 @@ from ..io.twist import (
 )
 from ..runtime.spin import LeanNode, parameter, run_node
 
+_ZEROS = 30  # of one stop, at 20 Hz
 _ECHO = 0.5  # s after a stop in which a zero is taken to be this node's own
 
 
@@ -49,19 +50,22 @@ class WatchdogNode(LeanNode):
         self._commands = TwistSubscription(self, self._topic, usual_kind(), self._hear, depth=1)
         self._watched = ""  # the kind of twist last heard
         self._driving = False  # by the last command heard
-        self._stopped = -inf
+        self._stopped, self._zeros_left = -inf, 0
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         simulated = self.get_parameter("use_sim_time").value
         self._alarm = self.create_timer(
             timeout, self._expire, clock=self.get_clock() if simulated else steady
         )
         self._alarm.cancel()
+        self._repeater = self.create_timer(0.05, self._repeat_zero, clock=steady)
+        self._repeater.cancel()
         self.create_timer(0.2, self._follow, clock=steady)
 
     def close(self) -> None:
         """Do not leave a base moving: the launch may be ending because the agent died."""
-        if self._watched:
-            self._stop()
+        for _ in range(5 if self._watched else 0):
+            self._stopper.publish(0.0, 0.0, 0.0)
+            time.sleep(0.04)
 
     def _follow(self) -> None:
         """Only commands of a type that the base takes can move it, or stop it."""
@@ -76,22 +80,27 @@ class WatchdogNode(LeanNode):
             self.get_logger().info(f"watching {self._topic} for {kind} twists")
         twist = twist_of(message)
         self._driving = bool(twist.linear.x or twist.linear.y or twist.angular.z)
+        if self._driving:
+            self._repeater.cancel()  # the agent is back
         if self._driving or time.monotonic() - self._stopped > _ECHO:
             self._alarm.reset()
 
     def _expire(self) -> None:
         self._alarm.cancel()
-        self._stop()
+        self._zeros_left = _ZEROS
+        self._repeater.reset()
+        self._repeat_zero()
         if self._driving:
             self.get_logger().error(
                 "the commands ended in mid-drive: stopped the base", throttle_duration_sec=5.0
             )
 
-    def _stop(self) -> None:
-        for _ in range(3):  # a base may listen without acknowledgements
-            self._stopper.publish(0.0, 0.0, 0.0)
-            time.sleep(0.02)
-        self._stopped = time.monotonic()
+    def _repeat_zero(self) -> None:
+        """A base may listen without acknowledgements, and DDS loses messages for a moment after a process dies."""
+        self._stopper.publish(0.0, 0.0, 0.0)
+        self._stopped, self._zeros_left = time.monotonic(), self._zeros_left - 1
+        if not self._zeros_left:
+            self._repeater.cancel()
 
 
 def main() -> int:

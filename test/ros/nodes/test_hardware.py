@@ -144,6 +144,11 @@ def test_the_agent_needs_neither_rosbags_nor_matplotlib(tmp_path):
 def test_a_watchdog_stops_the_base_though_it_last_heard_a_zero_and_then_keeps_quiet(tmp_path):
     from geometry_msgs.msg import TwistStamped
 
+    def is_quiet_for_a_second():
+        commands.clear()
+        time.sleep(1.0)
+        return not commands
+
     def miss_a_command():
         fleet.world.bases["a"].drive(0.01, 0.0, 0.0, fleet.world.time)
 
@@ -154,7 +159,7 @@ def test_a_watchdog_stops_the_base_though_it_last_heard_a_zero_and_then_keeps_qu
         fleet.agent("a").kill()
         fleet.until(lambda: any(not command.header.frame_id for command in commands))  # the watchdog's own
 
-        time.sleep(1.5)
+        fleet.until(is_quiet_for_a_second)
         miss_a_command()
         time.sleep(1.0)
         assert fleet.is_driven("a")
