@@ -47,8 +47,6 @@ def rehearse_change(mission: Mission, old: str | None, new: str = HOME) -> list[
         mission.robots[name].start if old is None else mission.shapes[old][name] for name in names
     )
     slots = as_array(mission.shapes[new][name] for name in names)
-    if mission.axes == 2 and not layout.imag.any():  # the planner keeps a fleet on the x axis to that line
-        layout = layout + 1j
     try:
         return rehearse(
             mission.platform,

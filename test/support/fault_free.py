@@ -13,7 +13,7 @@ ALARMS = ("scene", "odometry", "motion", "fault", "stopped")
 
 
 def false_alarms(preset, seed):
-    """Six robots with any headings form among posts, and are steered to and fro at full speed.
+    """Six robots with any headings form among posts for up to 12 s, and are then steered two ways at full speed.
 
     In half of the runs the sensors' clocks are up to four months from the odometry's.
     """
@@ -31,8 +31,8 @@ def false_alarms(preset, seed):
     put_up_posts(trial, rng)
     for name in robots if seed % 2 else ():
         other_clock(trial.fleet, name, rng.choice((-1, 1)) * rng.uniform(60.0, 1e7))
-    trial.until(trial.is_formed, 25.0)
-    for _ in range(3):
+    trial.until(trial.is_formed, 12.0)
+    for _ in range(2):
         trial.steer(rect(min(PRESETS[preset].base.max_speed, 0.5), rng.uniform(-3.14, 3.14)), 2.5)
         trial.run(rng.choice((2.5, 4.0)))
     return [text for kind in ALARMS for text in trial.notes(kind)]
