@@ -19,6 +19,7 @@ from .problems import NamedEdges, Names, graph_of, later_epoch_problem, planned_
 from .rehearsal import rehearse_change
 from .route import Route
 from .sight import check_change, check_sight
+from .starts import check_starts
 
 __all__ = ["design_mission", "fingerprint", "planned_design", "redesign"]
 
@@ -29,6 +30,7 @@ _quick_design = lru_cache(maxsize=_KEPT * 8)(quick_design)
 
 def design_mission(mission: Mission, progress: Callable[[float], None] | None = None) -> Design:
     """Choose what the mission leaves out, and certify it. `progress` is told the share that is done."""
+    check_starts(mission)
     problem = problem_of(mission)
     if mission.is_planned:
         for before, after in [(None, HOME), *Route(mission).changes]:

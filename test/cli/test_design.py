@@ -108,3 +108,27 @@ def test_pinning_never_overwrites(design, tmp_path):
     assert (status, (tmp_path / "mission.yaml").read_text()) == (2, PAIR)
     assert "exists" in printed
     assert design(PAIR, "--pin", tmp_path / "missing/pinned.yaml")[0] == 2
+
+
+@pytest.mark.usefixtures("untuned")
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("world: {posts: [[5, 5, 1], [0.9, 0, 0.02]]}", "b would stand inside the post [0.9, 0, 0.02]"),
+        ("world: {posts: [[0, 0.27, 0.2]]}", "a would stand inside the post"),
+        ("world: {posts: [[0, 0.1, 0.2]]}\nplatform: ideal", "a would stand inside the post"),
+        ("world: {walls: [[0.97, -9, 0.97, 9]]}", "b would stand across the wall [0.97, -9, 0.97, 9]"),
+        ("world: {walls: [[0, 0.07, 0, 2]]}\nmotion: planned", "a would stand across the wall"),
+    ],
+)
+def test_a_start_position_in_an_obstacle_is_refused_but_its_file_opens(design, tmp_path, keys, words):
+    status, complaint = design(PAIR + keys)
+    assert status == 2
+    assert words in complaint
+    assert load_mission(tmp_path / "mission.yaml").names == ("a", "b")
+
+
+@pytest.mark.usefixtures("untuned")
+def test_a_start_position_may_be_a_radius_from_a_post_a_wall_or_its_end(design):
+    walls = "[[0.98, -9, 0.98, 9], [0, -0.08, 0, -2]]"
+    assert design(PAIR + f"world: {{posts: [[0, 0.28, 0.2]], walls: {walls}}}")[0] == 0
