@@ -12,7 +12,8 @@ from PIL import Image
 
 from ..errors import InputError
 from .charts import PLAN_STYLE, draw_floor
-from .figures import INK, colours, literal, thinned, tidy
+from .figures import INK, literal, thinned, tidy
+from .palette import colours
 from .run import Run
 
 _FRAME = 0.1  # s for which a frame shows

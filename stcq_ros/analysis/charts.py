@@ -14,7 +14,6 @@ from .figures import (
     FAINT,
     INK,
     WIDTH,
-    colours,
     legend_above,
     literal,
     samples_figure,
@@ -23,6 +22,7 @@ from .figures import (
     tidy,
     trajectories_figure,
 )
+from .palette import colours
 from .run import Run
 
 PLAN_STYLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "marker": "+", "markersize": 6}

@@ -7,19 +7,18 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from ..files import write_new
 from ..mission.model import Mission
 from ..sim.outcome import Array, Outcome
 from .outputs import check_new_file
+from .palette import colours
 
 FORMATS = (".png", ".svg", ".pdf")
 INK, FAINT = "#222222", "#8a8f98"
 WIDTH = 7.0  # inches: the text of a two-column paper
 
-_PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#6a4c93", "#7f7f7f")
 _NAMED = 16  # robots that a legend or an axis has room for
 _MAX_MARKS = 4000  # more than this are drawn as an image, or a long run's file would be huge
 # Journals refuse Type 3 fonts; a fixed salt makes equal figures equal files.
@@ -53,13 +52,6 @@ def samples_figure(outcome: Outcome) -> Figure:
     figure, axes = stacked(1, 0.9 + 0.25 * min(len(outcome.names), _NAMED))
     _draw_samples(axes[0], outcome)
     return figure
-
-
-def colours(count: int) -> list[str]:
-    """One colour for each robot or run. The first eight stay apart for the colour-blind."""
-    if count <= len(_PALETTE):
-        return list(_PALETTE[:count])
-    return [to_hex(matplotlib.colormaps["turbo"](share)) for share in np.linspace(0.05, 0.95, count)]
 
 
 def stacked(rows: int, height: float) -> tuple[Figure, list[Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..charts import scenery_of, view_of
-from ..figures import colours
+from ..palette import colours
 from ..run import Run
 from .markup import Html, tag
 

@@ -9,13 +9,13 @@ from math import inf
 from typing import Any, Literal
 
 from ...analysis.agent_log import checked
+from ...analysis.palette import Colour, colours_of
 from ...mission.model import HOME, Mission, in_plane
 from ...robot.actions import Note, Sampled, Started, Turned
 from ...robot.formats.trace import decode_action
 from ...robot.states import STATES
 from .epoch import TracedEpoch
 from .estimate import Estimate
-from .palette import Colour, colours_of
 
 FLASH_TIME = 0.3  # s
 
