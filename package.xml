@@ -33,7 +33,6 @@
 
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <!-- For reports, and for the environment that a compressed bag needs. A robot drives and records without these. -->

@@ -36,7 +36,6 @@ setup(
         "numpy>=1.21",
         "scipy>=1.8",
         "PyYAML>=5.4",
-        "transforms3d>=0.3.1",
         "matplotlib>=3.5",
         "pillow>=9.0",
         "rosbags>=0.11.9",

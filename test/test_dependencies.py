@@ -25,14 +25,13 @@ LIBRARIES = {
     "PIL": ("pillow", "python3-pil"),
     "rosbags": ("rosbags", None),
     "scipy": ("scipy", "python3-scipy"),
-    "transforms3d": ("transforms3d", "python3-transforms3d"),
     "yaml": ("PyYAML", "python3-yaml"),
 }
 LOADED_BY_NAME = {"backports", "lz4"}  # in analysis/bag/compression.py
 # Before adding a key, look it up in the repository ros/rosdistro: rosdep/python.yaml must give it an apt package
 # for Ubuntu 22.04 and 24.04, or the distribution.yaml of both Humble and Jazzy must release it.
 FROM_APT = """python3-hypothesis python3-jsonschema python3-matplotlib python3-numpy python3-pil python3-psutil
-python3-pytest python3-scipy python3-transforms3d python3-venv python3-yaml
+python3-pytest python3-scipy python3-venv python3-yaml
 ament_index_python diagnostic_msgs geometry_msgs launch launch_ros launch_testing launch_testing_ros lifecycle_msgs
 nav_msgs rcl_interfaces rclpy ros2launch ros2run ros_gz_bridge ros_gz_sim rosgraph_msgs rviz2 sensor_msgs std_msgs
 std_srvs tf2_msgs tf_transformations visualization_msgs"""

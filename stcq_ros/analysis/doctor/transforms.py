@@ -1,12 +1,13 @@
 """A sensor's pose in the base frame, from static transforms."""
 
 from collections.abc import Iterable
-from math import atan2
+from math import atan2, nan
 from typing import Any
 
 import numpy as np
-from transforms3d.quaternions import quat2mat
+from scipy.spatial.transform import Rotation
 
+from ...robot.formats.quaternions import is_rotation
 from ...robot.perception.sensors.returns import Array
 
 _LEVEL = 0.98  # cosine of the tilt up to which a sensor counts as level
@@ -33,6 +34,8 @@ def _from_root(links: dict[str, Any], frame: str) -> tuple[str, Array]:
     pose, unused = np.eye(4), dict(links)
     while (link := unused.pop(frame, None)) is not None:  # each link once, in case they form a loop
         shift, turn, step = link.transform.translation, link.transform.rotation, np.eye(4)
-        step[:3, :3], step[:3, 3] = quat2mat((turn.w, turn.x, turn.y, turn.z)), (shift.x, shift.y, shift.z)
+        xyzw = [turn.x, turn.y, turn.z, turn.w]
+        step[:3, :3] = Rotation.from_quat(xyzw).as_matrix() if is_rotation(turn) else nan
+        step[:3, 3] = shift.x, shift.y, shift.z
         frame, pose = link.header.frame_id.lstrip("/"), step @ pose
     return frame, pose

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from math import nan, pi
+from types import SimpleNamespace
 
 import pytest
-from transforms3d.euler import euler2quat
+from scipy.spatial.transform import Rotation
 
 from stcq_ros.analysis.bag import Bag, BagWriter, encode
+from stcq_ros.analysis.doctor.transforms import mount_in
 from stcq_ros.mission.load import load_mission
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.starter import starter_mission
@@ -127,9 +129,20 @@ def test_a_base_that_ignores_its_commands_is_named(tmp_path, capsys):
     assert result["robots"]["a"]["twist"] == "plain"
 
 
+@pytest.mark.parametrize(("w", "mount"), [(1.0, ((0.1, 0.0, 0.0), False)), (0.0, None), (nan, None)])
+def test_only_a_rotation_gives_a_mount(w, mount):
+    shift, turn = SimpleNamespace(x=0.1, y=0.0, z=0.0), SimpleNamespace(x=0.0, y=0.0, z=0.0, w=w)
+    link = SimpleNamespace(
+        header=SimpleNamespace(frame_id="base"),
+        child_frame_id="laser",
+        transform=SimpleNamespace(translation=shift, rotation=turn),
+    )
+    assert mount_in([SimpleNamespace(transforms=[link])], "base", "laser") == mount
+
+
 def test_static_transforms_give_the_mount(tmp_path, capsys):
     def link(parent, child, x, roll, yaw):
-        rotation = dict(zip("wxyz", euler2quat(roll, 0.0, yaw), strict=True))
+        rotation = dict(zip("xyzw", Rotation.from_euler("xz", [roll, yaw]).as_quat(), strict=True))
         transform = {"translation": {"x": x, "z": 0.1}, "rotation": rotation}
         return {"header": {"frame_id": parent}, "child_frame_id": child, "transform": transform}
 

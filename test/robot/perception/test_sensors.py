@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from stcq_ros.mission.platform import Sensor
 from stcq_ros.mission.presets import PRESETS
@@ -106,6 +107,13 @@ def test_a_yaw_is_a_rotation_about_z(yaw):
     fields = quaternion_of(yaw)
     assert fields == pytest.approx({"x": 0.0, "y": 0.0, "z": np.sin(yaw / 2), "w": np.cos(yaw / 2)})
     assert yaw_of(SimpleNamespace(**fields)) == pytest.approx(yaw)
+
+
+@pytest.mark.parametrize("scale", [1.0, -1.0, 0.5])
+@pytest.mark.parametrize("yaw", [-3.0, 0.4, 2.0])
+def test_a_yaw_depends_on_neither_a_tilt_nor_the_quaternions_length(yaw, scale):
+    x, y, z, w = scale * Rotation.from_euler("xyz", [0.3, -0.2, yaw]).as_quat()
+    assert yaw_of(SimpleNamespace(x=x, y=y, z=z, w=w)) == pytest.approx(yaw)
 
 
 @pytest.mark.parametrize("value", [nan, inf, 0.0, 1e200])
