@@ -40,6 +40,13 @@ def closest_approach(run: Run) -> float | None:
     return _known(np.fmin.reduce(gaps) - 2.0 * run.mission.platform.body.radius)
 
 
+def span(run: Run) -> list[float] | None:
+    """The first and the last time at which the bag tells where two robots were, s."""
+    trajectories = run.trajectories
+    times = trajectories.times[np.isfinite(trajectories.points).sum(axis=1) >= 2]
+    return [float(times[0]), float(times[-1])] if len(times) else None
+
+
 def robot_figures(run: Run) -> dict[str, dict[str, Any]]:
     """Each robot's samples, scans and trouble."""
     delays = _delays(run)
@@ -71,6 +78,7 @@ def _run_figures(run: Run) -> dict[str, Any]:
         "final_error": _known(trajectories.errors[-1]),
         "error_source": trajectories.source,
         "duration": timeline.end - timeline.begin,
+        "span": span(run),
         "error_to_bound": _known(np.fmax.reduce(shares, initial=np.nan)),
         "closest_approach": closest_approach(run),
         "contacts": run.contacts,

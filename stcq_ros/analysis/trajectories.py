@@ -144,7 +144,9 @@ def _truth_offset(log: AgentLog, timeline: Timeline, logged: Array, stamps: Arra
     """What to add to the world's stamps, found from what the recorder took in at the same moments."""
     anchor = max(log.starts[0][0], log.begin) if log.starts else log.begin
     pairs = np.array(log.stamps)
-    pairs = pairs[min(int(np.searchsorted(pairs[:, 1], anchor)), len(pairs) - 1) :][:21]
+    # The truth may begin later than the trace, and cannot be compared with it before.
+    first = max(int(np.searchsorted(pairs[:, 1], anchor)), int(np.searchsorted(pairs[:, 0], logged[0])))
+    pairs = pairs[min(first, len(pairs) - 1) :][:21]
     lead = float(np.median(pairs[:, 1] - np.interp(pairs[:, 0], logged, stamps)))
     return (0.0 if abs(lead) < _SAME_CLOCK else lead) + timeline.at(log, anchor) - anchor
 

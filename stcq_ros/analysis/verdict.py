@@ -119,8 +119,18 @@ def _incidents(run: Run, figures: Mapping[str, Any]) -> str:
         "restarted agent": sum(robot["restarts"] for robot in robots),
     }
     happened = ", ".join(counted(number, noun) for noun, number in counts.items() if number)
-    closest = f"Two bodies came no closer than {length(figures['closest_approach'])}."
+    closest = _closest(figures)
     return f"{closest} Also on record: {happened}." if happened else f"{closest} Nothing saturated."
+
+
+def _closest(figures: Mapping[str, Any]) -> str:
+    if figures["span"] is None:
+        return "The bag does not tell how close two bodies came."
+    begin, end = figures["span"]
+    return (
+        f"The recorded positions cover {begin:.1f} s to {end:.1f} s, "
+        f"and in that span two bodies came no closer than {length(figures['closest_approach'])}."
+    )
 
 
 def _last_words(run: Run, limit: int = 6) -> list[str]:

@@ -177,6 +177,22 @@ def test_a_recording_that_began_late_is_analysed_from_there(plain, tmp_path):
     assert late.run.trajectories.bounds[-1] == pytest.approx(whole.run.trajectories.bounds[-1], rel=1e-3)
     assert largest_gap(late.run, plain.outcome) < 0.005
     assert "the recording began" in late.warnings[0]
+    assert summary(late)["span"][0] >= late.run.timeline.begin
+
+
+def test_the_closest_approach_comes_with_the_span_of_the_positions(plain, tmp_path):
+    """The traces reach back to the start, as latched ones do for a late recorder, but the ground truth does not."""
+    times = [record.time_ns for record in Bag([plain.bag]).messages() if "ground_truth" in record.topic]
+
+    def last_five_seconds(record):
+        return None if "ground_truth" in record.topic and record.time_ns < times[-1] - 5 * 10**9 else record
+
+    whole, late = analyze([plain.bag]), analyze([copy_bag(plain.bag, tmp_path / "bag", last_five_seconds)])
+    end = whole.run.timeline.end
+    assert summary(whole)["span"] == [0.0, end]
+    begin = summary(late)["span"][0]
+    assert begin == pytest.approx(end - 5.0, abs=0.3)
+    assert f"cover {begin:.1f} s to {end:.1f} s, and in that span two bodies came no closer" in told(late)
 
 
 def test_one_robot_s_bag_tells_what_that_robot_knew(troubled):
