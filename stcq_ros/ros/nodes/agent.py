@@ -89,16 +89,19 @@ class AgentNode(LeanNode):
         self.sample_timer = self.create_timer(1.0, self._timer_fired)
         self.sample_timer.cancel()
 
-    def close(self) -> None:
-        """Leave the base at rest and the sensor on, and tell the neighbours. Runs after an exception too."""
+    def halt(self) -> None:
+        """Send the base a zero command."""
         self._commands.publish(0.0, 0.0, 0.0)
+
+    def close(self) -> None:
+        """After `halt`, leave the sensor on and tell the neighbours. Both run after an exception too."""
         try:
             self._handle(events.Shutdown())
             self._trace.flush(force=True)
         finally:
             for _ in range(3):  # a base may listen without acknowledgements
                 time.sleep(0.04)
-                self._commands.publish(0.0, 0.0, 0.0)
+                self.halt()
 
     def _boot(self) -> None:
         boot = int.from_bytes(os.urandom(4), "little")
@@ -211,7 +214,7 @@ def _steer(message: Any) -> events.Steer:
 
 def main() -> int:
     """The entry point."""
-    return run_node(AgentNode)
+    return run_node(AgentNode, AgentNode.halt)
 
 
 if __name__ == "__main__":

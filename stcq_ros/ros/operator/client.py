@@ -14,6 +14,7 @@ from ...robot.formats import topics
 from ..io.messages import reliable
 from ..runtime.background import Background
 from ..runtime.spin import LeanNode
+from .deadline import Deadline
 from .fleet_status import FleetStatus, RobotStatus
 
 Statuses = dict[str, RobotStatus]
@@ -32,8 +33,9 @@ class Operator:
     """The operator's end of the fleet in this process's ROS domain. Use it in a `with` block.
 
     An order is repeated until every robot's status shows it. It returns those statuses, or after `timeout`
-    seconds raises `RunError`, naming the robots that did not follow. With `heartbeat`, the one that
-    `safety.heartbeat` asks for is sent until the block ends. `namespace` is that of the fleet's mission.
+    seconds raises `RunError`, naming the robots that did not follow. In a slow simulation those are
+    simulated seconds, except for a stop. With `heartbeat`, the one that `safety.heartbeat` asks for is sent until
+    the block ends. `namespace` is that of the fleet's mission.
     """
 
     def __init__(self, *, timeout: float = 10.0, heartbeat: bool = False, namespace: str = "") -> None:
@@ -115,7 +117,7 @@ class Operator:
 
     def _order(self, text: str, is_done: Callable[[RobotStatus], bool]) -> Statuses:
         fleet_status, urgent = self._console.fleet_status, text == "stop"
-        deadline, due = time.monotonic() + self._timeout, 0.0
+        deadline, due = Deadline(self._timeout, time.monotonic()), 0.0
         counts: dict[str, int] = {}
         while True:
             now = time.monotonic()
@@ -136,7 +138,9 @@ class Operator:
                 for name, robot in statuses.items()
                 if name not in answered or name in refused or not is_done(robot)
             }
-            late = now >= deadline
+            if not urgent:  # a stop takes no time on the robots' clock, and its failure must be told promptly
+                deadline.follow(statuses, now)
+            late = deadline.has_passed(now)
             if refused and (late or answered == statuses.keys()):
                 raise RunError(_listed(f"`{text}` was refused", refused))
             if statuses and not behind and (late or not urgent or now - self._born >= _DISCOVERY):

@@ -1,6 +1,7 @@
 """Runs a node as a process that can still publish after it is told to end."""
 
 import atexit
+import faulthandler
 import os
 import signal
 import sys
@@ -26,6 +27,9 @@ except ImportError:  # Humble
     from rclpy import qos_event as qos_events
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+EXIT_DEADLINE = 8.0
+"""Seconds. It leaves a busy computer time, and comes before `ros2 launch` kills a process, 10 s after Ctrl-C."""
 
 
 def start_ros(arguments: list[str] | None, context: Any = None) -> None:
@@ -122,15 +126,19 @@ class Spinner:
         self._executor.shutdown()
 
 
-def run_node(create: Callable[[], Any]) -> int:
-    """Spin a node until a signal or an exception, then let it `close`. Return the exit status."""
+def run_node(create: Callable[[], Any], halt: Callable[[Any], None] | None = None) -> int:
+    """Spin a node until a signal or an exception, then let it `close`. Return the exit status.
+
+    The process has `EXIT_DEADLINE` left once the node has closed. If `halt` is given, it is called with the node
+    before that, and the time counts from its return.
+    """
     for number in _SIGNALS:
         # What `interruption` restores: launch repeats its signal, which must not cut the ending short.
         signal.signal(number, lambda *_: None)
         atexit.register(signal.signal, number, signal.SIG_IGN)  # Python drops its handlers as it exits
     try:
         with interruption() as interrupted, ros_context():
-            _spin(_created(create), interrupted)
+            _spin(_created(create), interrupted, halt)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -144,7 +152,7 @@ def _created(create: Callable[[], Any]) -> Any:
         raise InputError(f"{error}: give it as true or false") from error
 
 
-def _spin(node: Any, interrupted: threading.Event) -> None:
+def _spin(node: Any, interrupted: threading.Event, halt: Callable[[Any], None] | None) -> None:
     spinner = Spinner(node)
 
     def await_signal() -> None:
@@ -155,9 +163,22 @@ def _spin(node: Any, interrupted: threading.Event) -> None:
     try:
         spinner.spin()
     finally:
-        node.close()
+        if halt is None:
+            node.close()
+            _set_exit_deadline()
+        else:
+            halt(node)
+            _set_exit_deadline()
+            node.close()
         spinner.close()
         node.destroy_node()
+
+
+def _set_exit_deadline() -> None:
+    """The kernel keeps it, since a thread of Python's could not run while a library hangs with the GIL."""
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_REAL, EXIT_DEADLINE)
+    faulthandler.dump_traceback_later(0.9 * EXIT_DEADLINE)  # so that the log shows where it hung
 
 
 def parameter(node: Node, name: str, default: Any, description: str) -> Any:

@@ -59,6 +59,24 @@ def test_a_pause_and_a_slow_clock_go_unnoticed(fleet):
     assert fleet.world.contacts == 0
 
 
+def test_a_start_order_waits_for_a_slow_clock(tmp_path):
+    from stcq_ros.ros.operator.client import Operator
+
+    with LiveFleet(write_mission(tmp_path), sim_time=True) as fleet, Operator(timeout=6.0) as operator:
+        fleet.start(autostart=False)
+        fleet.until(lambda: fleet.all_say("idle: ready"))
+        timer, step = fleet.node.timer, fleet.node.timer.timer_period_ns
+        timer.timer_period_ns = 50 * step
+        speed_up = threading.Timer(7.0, setattr, (timer, "timer_period_ns", step))
+        began = time.monotonic()
+        speed_up.start()
+        try:
+            assert {robot.state for robot in operator.start().values()} == {"running"}
+            assert time.monotonic() - began > 6.0
+        finally:
+            speed_up.join()
+
+
 def test_the_fleet_forms_after_its_clock_and_then_its_whole_world_were_reset(fleet):
     # Fortress only rewinds the clock.
     between_steps(fleet, lambda: rewind(fleet))
