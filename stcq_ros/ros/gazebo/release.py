@@ -18,6 +18,7 @@ class Release:
     namespace: str
     messages: str
     twist: str  # what stock bases take on the ROS release that it is paired with
+    reloads: bool  # whether a reset of the world loads each model's systems anew
 
     def plugin(self, system: str) -> dict[str, str]:
         """The attributes of the `<plugin>` of a system such as `DiffDrive`."""
@@ -26,8 +27,10 @@ class Release:
 
 
 RELEASES = {
-    "fortress": Release(("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs", "plain"),
-    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs", "stamped"),
+    "fortress": Release(
+        ("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs", "plain", False
+    ),
+    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs", "stamped", True),
 }
 
 

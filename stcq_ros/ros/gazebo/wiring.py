@@ -7,6 +7,9 @@ from .release import Release
 
 Entry = dict[str, str]
 
+WORLD_NAME = "stcq"
+
+_TRUTH = "geometry_msgs/msg/PoseStamped"
 _TWISTS = {"plain": "geometry_msgs/msg/Twist", "stamped": "geometry_msgs/msg/TwistStamped"}
 
 
@@ -30,7 +33,7 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
         rows = [
             (base.command_topic, twist, "cmd_vel", "Twist"),
             (base.odometry_topic, "nav_msgs/msg/Odometry", "odometry", "Odometry"),
-            (topics.GROUND_TRUTH, "geometry_msgs/msg/PoseStamped", "pose", "Pose"),
+            (topics.GROUND_TRUTH, _TRUTH, "pose", "Pose"),
             *(
                 (topic, MESSAGE_TYPES[sensor.kind], f"lidar_{unit}{suffix}", gazebo_type)
                 for unit, topic in enumerate(sensor_topics(mission, name))
@@ -46,7 +49,22 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
             )
             for topic, ros_type, leaf, gazebo_type in rows
         ]
-    return entries
+    return entries + _reset_bridges(mission, release)
+
+
+def _reset_bridges(mission: Mission, release: Release) -> list[Entry]:
+    """The entries for ground truth after a reset: a reloaded `PosePublisher` puts the world's name in its topic."""
+    return [
+        _entry(
+            release,
+            topics.of(mission.namespace, name, topics.GROUND_TRUTH),
+            _TRUTH,
+            f"/world/{WORLD_NAME}{model_topic(name, 'pose')}",
+            "Pose",
+        )
+        for name in mission.names
+        if release.reloads
+    ]
 
 
 def _entry(release: Release, ros_topic: str, ros_type: str, gazebo_topic: str, gazebo_type: str) -> Entry:

@@ -5,15 +5,14 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
+from ...analysis.palette import colours_of
 from ...mission.model import Mission
 from ...sim.scenery import put_down, walls_of
-from ..view.palette import colours_of
 from .lidar import lidar_noise
 from .model import STEP, Heights, RobotModels
 from .release import Release
 from .sdf import add, box, column, pose
-
-WORLD_NAME = "stcq"
+from .wiring import WORLD_NAME
 
 _WALL_THICKNESS = 0.02
 _FLOOR = (0.85, 0.85, 0.85)
