@@ -100,6 +100,7 @@ CSV_COLUMNS = {
 
 EXECUTABLES = "stcq stcq_agent stcq_player stcq_recorder stcq_viewer stcq_watchdog stcq_world"
 LAUNCH_ARGUMENTS = {
+    "fleet": "mission autostart record use_sim_time",
     "gazebo": "mission gui rviz record autostart seed domain",
     "replay": "bag rate rviz domain",
     "robot": "mission robot autostart record use_sim_time",

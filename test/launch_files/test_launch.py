@@ -8,7 +8,7 @@ import pytest
 from stcq_ros.analysis.bag import Bag
 from stcq_ros.mission.load import load_mission
 from support.launches import Judge, Launch, has_gazebo, has_package
-from support.live import LIVE, PATIENCE, ROOT, Domain, LiveFleet, wait_for, write_mission
+from support.live import LIVE, PATIENCE, ROOT, Domain, LiveFleet, stcq, wait_for, write_mission
 
 pytestmark = [
     *LIVE,
@@ -43,6 +43,7 @@ def test_every_argument_is_described(tmp_path, file):
         ("sim", {"autostart": "maybe", "recrod": "true"}, "Did you mean `record`?"),
         ("sim", {"record": "."}, "never overwritten"),
         ("robot", {"mission": ROOT / "config" / "hexagon.yaml", "robot": "r9"}, "choose one of r1"),
+        ("fleet", {"mission": "nothing.yaml"}, "no such file"),
         ("gazebo", {"mission": ROOT / "config" / "paper.yaml"}, "cannot simulate the platform `ideal`"),
         ("replay", {"bag": "nothing"}, "nothing"),
         ("replay", {"bag": "nothing", "rate": "nan"}, "rate:=nan is not a number above zero"),
@@ -107,6 +108,25 @@ def test_a_robots_launch_ends_with_the_reason_and_a_base_at_rest_when_its_agent_
         assert "a_agent ended with status -9" in launch.output()
         assert not launch.members()
         fleet.until(lambda: not fleet.is_driven("a"))
+
+
+def test_a_fleet_joins_a_running_simulation_and_forms_when_ordered(tmp_path):
+    path = write_mission(tmp_path, namespace="/lab")
+    with (
+        LiveFleet(path, sim_time=True) as fleet,
+        Launch(tmp_path, "fleet", mission=path, record="bag") as launch,
+    ):
+        wait_for(lambda: fleet.all_say("idle: ready"), explain=launch.output)
+        assert [fleet.says(robot, "use_sim_time") for robot in "ab"] == ["True", "True"]
+        assert stcq("fleet", "start", "--namespace", "/lab", "--timeout", PATIENCE).returncode == 0
+        wait_for(fleet.is_formed, explain=launch.output)
+        assert all(f"watching /lab/{robot}/cmd_vel" in launch.output() for robot in "ab")
+        assert launch.output().count("process started") == 5  # two agents, two watchdogs and the recorder
+        assert launch.interrupt() == 0
+        assert "process has died" not in launch.output()
+        assert not launch.members()
+        fleet.until(lambda: not fleet.is_driven("a") and not fleet.is_driven("b"))
+    assert "/lab/b/stcq/index" in Bag([tmp_path / "bag"]).topics
 
 
 def write_outer(folder, pushed):

@@ -34,7 +34,7 @@ from ...mission.load import load_mission
 from ...mission.model import Mission
 from ..gazebo.export import write_files
 from ..gazebo.release import install_hint
-from ..runtime.isolation import claim_domain, isolated, way_in
+from ..runtime.isolation import claim_domain, is_on_loopback, isolated, way_in
 from ..view.config import rviz_text
 from .processes import Process, recorder, viewer
 
@@ -138,14 +138,10 @@ def isolation(arguments: Arguments) -> list[Any]:
     """Actions that keep what follows on loopback, in a domain where it cannot drive a real robot."""
     environment = dict(arguments.environment)
     shell = environment.get("ROS_DOMAIN_ID", "")
-    local = (
-        environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
-        or environment.get("ROS_LOCALHOST_ONLY") == "1"
-    )
     if arguments.text("domain") != "auto":
         domain = arguments.number("domain", 232)
     else:
-        domain = int(shell) if local and shell.isdecimal() else claim_domain()
+        domain = int(shell) if is_on_loopback(environment) and shell.isdecimal() else claim_domain()
     inside = isolated(environment, domain)
     return [
         *(UnsetEnvironmentVariable(name) for name in environment.keys() - inside.keys()),

@@ -59,6 +59,14 @@ def isolated(environment: Mapping[str, str], domain: int) -> dict[str, str]:
     return inside
 
 
+def is_on_loopback(environment: Mapping[str, str]) -> bool:
+    """Whether an environment confines ROS's discovery to this computer."""
+    return (
+        environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+        or environment.get("ROS_LOCALHOST_ONLY") == "1"
+    )
+
+
 def way_in(inside: Mapping[str, str]) -> str:
     """The command with which another shell joins an isolated environment."""
     humble = "ROS_LOCALHOST_ONLY" in inside
