@@ -62,6 +62,7 @@ COMMAND_LINES = [
         for order in ("start", "stop", "reset", "status", "shape home", "heartbeat")
     ),
     *(f"export m.yaml --out world --gazebo {release} --seed 1" for release in ("fortress", "harmonic")),
+    "export m.yaml --out world --world w.sdf --place 1,2 --model m.sdf --marker --step 0.01",
 ]
 
 # In these JSON keys, a dot leads into an object, and `*` into every item of a list or an object.
@@ -101,7 +102,7 @@ CSV_COLUMNS = {
 EXECUTABLES = "stcq stcq_agent stcq_player stcq_recorder stcq_viewer stcq_watchdog stcq_world"
 LAUNCH_ARGUMENTS = {
     "fleet": "mission autostart record use_sim_time",
-    "gazebo": "mission gui rviz record autostart seed domain",
+    "gazebo": "mission gui rviz record autostart seed domain world place model marker step",
     "replay": "bag rate rviz domain",
     "robot": "mission robot autostart record use_sim_time",
     "sim": "mission autostart rviz record seed use_sim_time domain",

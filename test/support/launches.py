@@ -90,9 +90,12 @@ class Launch:
 
 
 class Judge:
-    """Follows a simulated fleet. `closest` is the smallest gap so far between a body and a body or a wall."""
+    """Follows a simulated fleet. `closest` is the smallest gap so far between a body and a body or a wall.
 
-    def __init__(self, mission):
+    The `obstacles` of an exported world take the place of the mission's walls.
+    """
+
+    def __init__(self, mission, obstacles=None):
         from stcq_ros.ros.bringup.live_referee import LiveReferee
 
         self.watch = LiveReferee(mission)
@@ -100,7 +103,8 @@ class Judge:
         self.closest = inf
         self.centres = []
         self._mission = mission
-        self._walls = walls_of(mission)
+        self._walls = [] if obstacles else walls_of(mission)
+        self._obstacles = obstacles
         self._referee_watch, self.referee.watch = self.referee.watch, self._see
 
     def node(self, **options):
@@ -129,5 +133,6 @@ class Judge:
         radius = self._mission.platform.body.radius
         gaps = [abs(one - other) - 2.0 * radius for one, other in combinations(centres, 2)]
         gaps += [distance_to_wall(at, *wall) - radius for at in centres for wall in self._walls]
+        gaps += [self._obstacles.nearest(at)[0] - radius for at in centres if self._obstacles]
         self.closest, self.centres = min(self.closest, *gaps), centres
         self._referee_watch(time, centres)

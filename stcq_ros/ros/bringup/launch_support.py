@@ -154,6 +154,11 @@ def isolation(arguments: Arguments) -> list[Any]:
     ]
 
 
+def warnings(texts: Sequence[str]) -> list[Any]:
+    """Actions that print each as a warning."""
+    return [LogInfo(msg=f"WARNING: {text}") for text in texts]
+
+
 def require_package(package: str, arguments: Arguments, otherwise: str = "") -> None:
     """Refuse to go on without a ROS package, and say how to get it."""
     try:
@@ -223,12 +228,14 @@ def nodes(processes: Sequence[Process]) -> list[Any]:
     ]
 
 
-def view(arguments: Arguments, mission: Mission | None, *, window: bool, prefix: str = "") -> list[Any]:
+def view(
+    arguments: Arguments, mission: Mission | None, *, window: bool, prefix: str = "", origin: complex = 0j
+) -> list[Any]:
     """The node that draws a fleet and, with `window`, RViz. Without a mission, only a plain RViz."""
     actions, options = [], []
     if mission is not None:
         folder = scratch_folder()
-        write_files(folder, {"mission.yaml": mission.text, "fleet.rviz": rviz_text(mission)})
+        write_files(folder, {"mission.yaml": mission.text, "fleet.rviz": rviz_text(mission, origin)})
         actions, options = (
             nodes([viewer(str(folder / "mission.yaml"), prefix, namespace=mission.namespace)]),
             ["-d", str(folder / "fleet.rviz")],

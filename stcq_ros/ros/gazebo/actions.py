@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +11,12 @@ import yaml
 from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable
 from launch_ros.actions import Node
 
-from ...mission.model import Mission
 from ..bringup.launch_support import lifetime
+from . import ending
 from .export import write_files
 from .release import Release
-from .wiring import clock_bridge, robot_bridges
+from .sources import RESOURCE_PATHS
+from .wiring import Entry
 
 
 def partition() -> list[Any]:
@@ -27,22 +30,31 @@ def partition() -> list[Any]:
     ]
 
 
-def gazebo(release: Release, world: Path, *, gui: bool) -> list[Any]:
+def gazebo(release: Release, world: Path, resource_path: Sequence[str], *, gui: bool) -> list[Any]:
     """The server and the window as processes of the launch. Through a shell, or forked, they outlive Ctrl-C."""
     headless = [] if os.environ.get("DISPLAY") else ["--headless-rendering"]
     commands = {
         "gazebo_server": ["-s", "-r", *headless, str(world)],
         **({"gazebo_gui": ["-g"]} if gui else {}),
     }
+    paths = {
+        name: os.pathsep.join(filter(None, (os.environ.get(name), *resource_path)))
+        for name in RESOURCE_PATHS
+        if resource_path
+    }
     return [
-        ExecuteProcess(cmd=[*release.command, "-v", "2", *words], name=name, **lifetime(name))
+        ExecuteProcess(
+            cmd=[sys.executable, "-I", ending.__file__, *release.command, "-v", "2", *words],
+            name=name,
+            additional_env=paths,
+            **lifetime(name, "TERM"),
+        )
         for name, words in commands.items()
     ]
 
 
-def bridges(mission: Mission, release: Release, folder: Path) -> list[Any]:
-    """The clock has a bridge of its own, so that it does not queue behind the scans."""
-    entries = {"clock_bridge": clock_bridge(release), "robot_bridge": robot_bridges(mission, release)}
+def bridges(entries: Mapping[str, list[Entry]], folder: Path) -> list[Any]:
+    """A bridge of each name, with its entries."""
     write_files(folder, {f"{name}.yaml": yaml.safe_dump(part) for name, part in entries.items()})
     return [
         Node(

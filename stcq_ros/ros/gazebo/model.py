@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 from ...mission.platform import Platform
 from .lidar import add_lidars
 from .release import Release
-from .sdf import Colour, Solid, add, ball, box, column, cylinder_inertial, pose
+from .sdf import SLIPPERY, Colour, Solid, add, ball, box, column, cylinder_inertial, pose
 from .wiring import model_topic
 
 STEP = 0.02
-"""The physics step, s. Gazebo sends `/clock` at each, and the design allows for a step this long."""
+"""The longest physics step, s. Gazebo sends `/clock` at each, and the design allows for a step this long."""
 
 _DENSITY = 500.0  # kg/m³: about a kilogram for the size of a Burger
 _TRUTH_RATE = 10.0
@@ -35,10 +35,22 @@ class Heights:
         return cls(deck, deck + 0.05, deck + (0.25 if platform.sensor.kind == "cloud" else 0.1))
 
 
+def add_ground_truth(model: Element, release: Release) -> None:
+    """Have Gazebo publish the pose of a model."""
+    truth = {
+        "publish_model_pose": True,
+        "publish_nested_model_pose": True,  # older releases publish no model's pose without it
+        "publish_link_pose": False,
+        "update_frequency": _TRUTH_RATE,
+    }
+    add(model, "plugin", truth, **release.plugin("PosePublisher"))
+
+
 class RobotModels:
     """Makes the models of one fleet. A model's origin is its body's centre, and its link is the base frame."""
 
-    def __init__(self, platform: Platform, release: Release, noise: float) -> None:
+    def __init__(self, platform: Platform, release: Release, noise: float, step: float) -> None:
+        self._step = step
         self._platform = platform
         self._release = release
         self._noise = noise
@@ -46,23 +58,20 @@ class RobotModels:
         self._radius = radius = platform.body.radius
         self._centre = complex(platform.body.centre)
         self._mass = _DENSITY * math.pi * radius**2 * self._heights.deck
+        self.height = self._heights.top
+        self.extras: dict[str, str] = {}
+        self.systems: list[str] = []
 
-    def add(self, world: Element, name: str, at: complex, yaw: float, colour: Colour) -> None:
+    def add(self, world: Element, name: str, at: complex, yaw: float, colour: Colour, floor: float) -> None:
         """Put one robot into the world."""
-        model = add(world, "model", {"pose": pose(at, 0.0, yaw)}, name=name)
+        model = add(world, "model", {"pose": pose(at, floor, yaw)}, name=name)
         link = self._body(model, colour)
         add_lidars(link, self._platform.sensor, name, self._heights.beam, self._noise)
         if self._platform.base.kind == "differential":
             self._differential(model, link, name)
         else:
             self._holonomic(model, link, name)
-        truth = {
-            "publish_model_pose": True,
-            "publish_nested_model_pose": True,  # older releases publish no model's pose without it
-            "publish_link_pose": False,
-            "update_frequency": _TRUTH_RATE,
-        }
-        add(model, "plugin", truth, **self._release.plugin("PosePublisher"))
+        add_ground_truth(model, self._release)
 
     def _body(self, model: Element, colour: Colour) -> Element:
         radius, centre, heights = self._radius, self._centre, self._heights
@@ -74,7 +83,7 @@ class RobotModels:
         add(link, "inertial", cylinder_inertial(self._mass, radius, heights.deck, place))
         deck = column("deck", centre, radius, 0.15 * radius, heights.deck)
         deck.show(link, colour)
-        deck.harden(link, slippery=True)
+        deck.harden(link, SLIPPERY)
         column("turret", centre, visible, heights.deck, heights.top).show(link, colour)
         size = (0.8 * visible, 0.25 * visible, 0.004)
         box("nose", pose(centre + 0.5 * visible, heights.top), size).show(link, _WHITE)
@@ -84,7 +93,7 @@ class RobotModels:
         size = 0.12 * self._radius
         caster = ball(name, at, size + lift, size)
         caster.show(link, _DARK)
-        caster.harden(link, slippery=True)
+        caster.harden(link, SLIPPERY)
 
     def _holonomic(self, model: Element, link: Element, name: str) -> None:
         for number, direction in enumerate((1.0, complex(-0.5, 0.866), complex(-0.5, -0.866))):
@@ -140,6 +149,6 @@ class RobotModels:
 
     def _odometry(self, name: str) -> dict[str, Any]:
         # Gazebo waits for the first step after a period, which would make the odometry slower than the platform's.
-        steps = max(math.floor(1.0 / self._platform.base.odometry_rate / STEP + 1e-9), 1)
-        frequency = math.ceil(1e3 / (steps * STEP)) / 1e3
+        steps = max(math.floor(1.0 / self._platform.base.odometry_rate / self._step + 1e-9), 1)
+        frequency = math.ceil(1e3 / (steps * self._step)) / 1e3
         return {"odom_topic": model_topic(name, "odometry"), "odom_publish_frequency": frequency}

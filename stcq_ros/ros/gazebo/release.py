@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass
+from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 
@@ -17,6 +18,7 @@ class Release:
     library: str  # what a plugin's file name begins with
     namespace: str
     messages: str
+    window: str  # the tag that lays out a plugin of the window
     twist: str  # what stock bases take on the ROS release that it is paired with
     reloads: bool  # whether a reset of the world loads each model's systems anew
 
@@ -28,10 +30,21 @@ class Release:
 
 RELEASES = {
     "fortress": Release(
-        ("ign", "gazebo"), "ignition-gazebo", "ignition::gazebo", "ignition.msgs", "plain", False
+        ("ign", "gazebo"),
+        "ignition-gazebo",
+        "ignition::gazebo",
+        "ignition.msgs",
+        "ignition-gui",
+        "plain",
+        False,
     ),
-    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs", "stamped", True),
+    "harmonic": Release(("gz", "sim"), "gz-sim", "gz::sim", "gz.msgs", "gz-gui", "stamped", True),
 }
+
+
+def system_of(plugin: Element) -> str:
+    """The name of the system that a `<plugin>` loads, in either release's spelling."""
+    return plugin.get("name", "").rpartition("::")[2]
 
 
 def usual_release(environment: Mapping[str, str]) -> str:

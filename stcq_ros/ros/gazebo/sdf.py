@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 Colour = tuple[float, float, float]
 Pose = tuple[float, float, float, float, float, float]  # x, y, z, roll, pitch, yaw
 
-_SLIPPERY = {"surface": {"friction": {"ode": {"mu": 0, "mu2": 0}}}}
+SLIPPERY = (0.0, 0.0)
 
 
 def add(parent: Element, tag: str, content: Any = None, /, **attributes: str) -> Element:
@@ -19,6 +19,15 @@ def add(parent: Element, tag: str, content: Any = None, /, **attributes: str) ->
             add(element, name, value)
     elif content is not None:
         element.text = _text(content)
+    return element
+
+
+def put(parent: Element, tag: str, value: Any = None) -> Element:
+    """The child with this tag, appended if there is none. A value replaces its text."""
+    if (element := parent.find(tag)) is None:
+        element = SubElement(parent, tag)
+    if value is not None:
+        element.text = _text(value)
     return element
 
 
@@ -41,9 +50,11 @@ class Solid:
         content = {"pose": self.place, "geometry": self.geometry, "material": material}
         add(link, "visual", content, name=f"{self.name}_visual")
 
-    def harden(self, link: Element, *, slippery: bool = False) -> None:
-        """Make it collide."""
-        content = {"pose": self.place, "geometry": self.geometry, **(_SLIPPERY if slippery else {})}
+    def harden(self, link: Element, friction: tuple[float, float] | None = None) -> None:
+        """Make it collide, with the default friction or these coefficients along its two directions."""
+        content: dict[str, Any] = {"pose": self.place, "geometry": self.geometry}
+        if friction is not None:
+            content["surface"] = {"friction": {"ode": {"mu": friction[0], "mu2": friction[1]}}}
         add(link, "collision", content, name=f"{self.name}_collision")
 
 

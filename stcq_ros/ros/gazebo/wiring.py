@@ -1,13 +1,21 @@
 """The names of the world's topics, and the bridge that joins each to its ROS topic."""
 
+from collections.abc import Mapping
+
 from ...mission.model import Mission
 from ...robot.formats import topics
 from ...robot.perception.sensors import MESSAGE_TYPES, sensor_topics
 from .release import Release
 
-Entry = dict[str, str]
+Entry = dict[str, str | bool]
 
-WORLD_NAME = "stcq"
+EXTRAS = {
+    "imu": ("sensor_msgs/msg/Imu", "IMU"),
+    "camera": ("sensor_msgs/msg/Image", "Image"),
+    "camera_info": ("sensor_msgs/msg/CameraInfo", "CameraInfo"),
+    "JointStatePublisher": ("sensor_msgs/msg/JointState", "Model"),
+}
+"""The types in ROS and in Gazebo of what a user's model publishes beside the agent's topics, by sensor or system."""
 
 _TRUTH = "geometry_msgs/msg/PoseStamped"
 _TWISTS = {"plain": "geometry_msgs/msg/Twist", "stamped": "geometry_msgs/msg/TwistStamped"}
@@ -23,7 +31,7 @@ def clock_bridge(release: Release) -> list[Entry]:
     return [_entry(release, "/clock", "rosgraph_msgs/msg/Clock", "/clock", "Clock")]
 
 
-def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
+def robot_bridges(mission: Mission, release: Release, world: str) -> list[Entry]:
     """The entries that give each robot the topics of its hardware, and its ground truth."""
     sensor, base = mission.platform.sensor, mission.platform.base
     twist = _TWISTS[release.twist if base.twist == "auto" else base.twist]
@@ -49,17 +57,33 @@ def robot_bridges(mission: Mission, release: Release) -> list[Entry]:
             )
             for topic, ros_type, leaf, gazebo_type in rows
         ]
-    return entries + _reset_bridges(mission, release)
+    return entries + _reset_bridges(mission, release, world)
 
 
-def _reset_bridges(mission: Mission, release: Release) -> list[Entry]:
+def extra_bridges(mission: Mission, release: Release, extras: Mapping[str, str]) -> list[Entry]:
+    """The entries for other topics, given with their kinds. They are lazy, since a camera renders only if heard."""
+    return [
+        _entry(
+            release,
+            topics.of(mission.namespace, name, leaf),
+            EXTRAS[kind][0],
+            model_topic(name, leaf),
+            EXTRAS[kind][1],
+        )
+        | {"lazy": True}
+        for name in mission.names
+        for leaf, kind in extras.items()
+    ]
+
+
+def _reset_bridges(mission: Mission, release: Release, world: str) -> list[Entry]:
     """The entries for ground truth after a reset: a reloaded `PosePublisher` puts the world's name in its topic."""
     return [
         _entry(
             release,
             topics.of(mission.namespace, name, topics.GROUND_TRUTH),
             _TRUTH,
-            f"/world/{WORLD_NAME}{model_topic(name, 'pose')}",
+            f"/world/{world}{model_topic(name, 'pose')}",
             "Pose",
         )
         for name in mission.names

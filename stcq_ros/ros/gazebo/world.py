@@ -1,65 +1,101 @@
-"""The world file: the room of the built-in world, and all robots, put down as if by hand."""
+"""The world file: the user's world or the built-in room, and in it all robots, put down as if by hand."""
 
-from cmath import phase
+from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
 from ...analysis.palette import colours_of
+from ...errors import InputError
 from ...mission.model import Mission
-from ...sim.scenery import put_down, walls_of
+from ...sim.scenery import put_down
 from .lidar import lidar_noise
-from .model import STEP, Heights, RobotModels
-from .release import Release
-from .sdf import add, box, column, pose
-from .wiring import WORLD_NAME
+from .model import RobotModels
+from .obstacles import Obstacles
+from .release import Release, system_of
+from .room import room_of
+from .sdf import add, put
+from .setting import Setting
+from .shapes import Shapes
+from .sources import Sources
+from .user_model import UserModels
+from .window import frame_fleet
 
-_WALL_THICKNESS = 0.02
-_FLOOR = (0.85, 0.85, 0.85)
-_WALL = (0.55, 0.55, 0.6)
-
-
-def world_text(mission: Mission, release: Release, seed: int) -> str:
-    """The SDF of a mission that `for_gazebo` has adapted."""
-    root = Element("sdf", version="1.8")
-    world = add(root, "world", name=WORLD_NAME)
-    add(world, "physics", {"max_step_size": STEP, "real_time_factor": 1}, name="default", type="ignored")
-    # A world that names one system gets none by default.
-    for system in ("Physics", "UserCommands", "SceneBroadcaster"):
-        add(world, "plugin", **release.plugin(system))
-    add(world, "plugin", {"render_engine": "ogre2"}, **release.plugin("Sensors"))
-    add(world, "scene", {"ambient": (0.6, 0.6, 0.6, 1), "shadows": False})
-    sun = {"pose": pose(0j, 10.0), "diffuse": (0.7, 0.7, 0.7, 1), "direction": (-0.4, 0.2, -0.9)}
-    add(world, "light", sun, name="stcq-sun", type="directional")
-    _add_room(world, mission)
-    models, colours = RobotModels(mission.platform, release, lidar_noise(mission)), colours_of(mission.names)
-    for name, (at, yaw) in put_down(mission, np.random.default_rng([seed, 0])).items():
-        models.add(world, name, at, yaw, colours[name])
-    indent(root)
-    return f'<?xml version="1.0"?>\n{tostring(root, encoding="unicode")}\n'
+_SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster", "Sensors")
+_UNEVEN = 0.02  # m within which a surface is the floor
+_DROP = 0.1  # m that a robot may fall to the floor
+_VIEW_MARGIN = 0.6  # m
 
 
-def _add_room(world: Element, mission: Mission) -> None:
-    # No robot's name has a hyphen.
-    link = add(add(world, "model", {"static": True}, name="stcq-room"), "link", name="room")
-    walls, height = walls_of(mission), Heights.of(mission.platform).top + 0.1
-    corner, opposite = walls[0][0], walls[2][0]
-    size = (abs((opposite - corner).real), abs((opposite - corner).imag), 0.1)
-    floor = box("floor", pose((corner + opposite) / 2.0, -0.05), size)
-    floor.show(link, _FLOOR)
-    floor.harden(link)
-    solids = [
-        box(
-            f"wall_{number}",
-            pose((one + other) / 2.0, height / 2.0, phase(other - one)),
-            (abs(other - one) + _WALL_THICKNESS, _WALL_THICKNESS, height),
+class World:
+    """The world of a mission that `for_gazebo` has adapted.
+
+    `text` is its SDF, and `extras` as in `UserModels`. `obstacles` are those at a robot's height, and `unread` says
+    what is missing among them.
+    """
+
+    def __init__(
+        self, mission: Mission, release: Release, seed: int, setting: Setting, sources: Sources
+    ) -> None:
+        self._setting, self._radius, platform = setting, mission.platform.body.radius, mission.platform
+        models = (
+            RobotModels(platform, release, lidar_noise(mission), setting.step)
+            if setting.model is None
+            else UserModels(setting.model, platform, release, sources, marker=setting.marker)
         )
-        for number, (one, other) in enumerate(walls)
-    ]
-    solids += [
-        column(f"post_{number}", complex(x, y), radius, 0.0, height)
-        for number, (x, y, radius) in enumerate(mission.world.posts)
-    ]
-    for solid in solids:
-        solid.show(link, _WALL)
-        solid.harden(link)
+        root = (
+            sources.read(setting.world, "world") if setting.world else room_of(mission, models.height + 0.1)
+        )
+        world, floor = root.findall("world")[0], setting.floor
+        shapes, poses = (
+            Shapes(world, "collision", sources),
+            put_down(mission, np.random.default_rng([seed, 0])),
+        )
+        centres = {name: setting.origin + at for name, (at, _) in poses.items()}
+        self.name, self.extras, self.unread = world.get("name", "default"), models.extras, shapes.unread
+        self.obstacles = Obstacles(shapes.all, floor + _UNEVEN, floor + models.height)
+        if setting.world:
+            _check_names(world, mission.names, setting)
+            self._check_places(centres, shapes)
+        _equip(world, release, setting.step, (*_SYSTEMS, *models.systems))
+        frame_fleet(world, release, list(centres.values()), _VIEW_MARGIN + self._radius, floor)
+        for name, colour in colours_of(mission.names).items():
+            models.add(world, name, centres[name], poses[name][1], colour, floor)
+        indent(root)
+        self.text = f'<?xml version="1.0"?>\n{tostring(root, encoding="unicode")}\n'
+
+    def _check_places(self, centres: Mapping[str, complex], shapes: Shapes) -> None:
+        ground = Obstacles(shapes.all, self._setting.floor - _DROP, self._setting.floor + _UNEVEN)
+        for name, at in centres.items():
+            where = f"{self._setting.world}: at ({at.real:.2f}, {at.imag:.2f}), {name} would"
+            gap, obstacle = self.obstacles.nearest(at)
+            if gap < self._radius:
+                raise InputError(
+                    f"{where} stand inside {obstacle}. Choose another place for the fleet, with `place:=X,Y` or "
+                    "`--place=X,Y`, or move the robot's start position."
+                )
+            if not shapes.unread and ground.nearest(at)[0] > self._radius:
+                raise InputError(
+                    f"{where} have no floor under it. Add one to the world, or give a place on a floor and its "
+                    "height, with `place:=X,Y,Z` or `--place=X,Y,Z`."
+                )
+
+
+def _check_names(world: Element, names: Iterable[str], setting: Setting) -> None:
+    taken = {child.get("name") or child.findtext("name") for child in world if child.tag != "plugin"}
+    if both := [name for name in names if name in taken]:
+        raise InputError(f"{setting.world} already has something called {both[0]}: rename that, or the robot")
+
+
+def _equip(world: Element, release: Release, step: float, systems: Iterable[str]) -> None:
+    """Set the step, and add the systems that are missing. A world that names one system gets none by default."""
+    if world.find("physics") is None:
+        add(world, "physics", {"real_time_factor": 1}, name="default", type="ignored")
+    for physics in world.findall("physics"):
+        put(physics, "max_step_size", step)
+        for rate in physics.findall("real_time_update_rate"):  # which was meant for the step before
+            physics.remove(rate)
+    for system in systems:
+        if system not in map(system_of, world.findall("plugin")):
+            content = {"render_engine": "ogre2"} if system == "Sensors" else None
+            add(world, "plugin", content, **release.plugin(system))

@@ -12,11 +12,11 @@ from . import FRAME
 _PIXELS = 800  # that the room takes up
 
 
-def rviz_text(mission: Mission) -> str:
-    """The text of `fleet.rviz`."""
+def rviz_text(mission: Mission, origin: complex = 0j) -> str:
+    """The text of `fleet.rviz`, for a world in which the mission's origin is at `origin`."""
     walls = walls_of(mission)
     corner, opposite = walls[0][0], walls[2][0]
-    middle, span = (corner + opposite) / 2.0, opposite - corner
+    middle, span = origin + (corner + opposite) / 2.0, opposite - corner
     size = max(span.real, span.imag)
     grid = {
         "Class": "rviz_default_plugins/Grid",
