@@ -32,7 +32,7 @@ _Faults = Iterator[tuple[Place, str]]
 
 def check_given(mission: Mission, document: Document) -> None:
     """Raise the first fault of a mission as it was typed, without which its slots can be filled in."""
-    _check(mission, document, (_names, _formations, _open_formations))
+    _check(mission, document, (_names, _starts, _formations, _open_formations))
 
 
 def check_slots(mission: Mission, document: Document) -> None:
@@ -86,6 +86,28 @@ def _names(mission: Mission) -> _Faults:
                 place,
                 f"only case tells it from `{seen[folded]}`, and files named after them collide. Rename one.",
             )
+
+
+def _starts(mission: Mission) -> _Faults:
+    """All robots have a start position, or none has."""
+    for name, robot in mission.robots.items():
+        place = ("robots", name)
+        if mission.has_starts and not robot.start:
+            cure = "Add where it is put down, or leave out every `start`, and the robots find that out."
+            yield place, f"the key `start` is missing. {cure}"
+        if not mission.has_starts and robot.heading:
+            yield (*place, "heading"), "a heading needs a `start`. Give both or neither."
+        if not mission.has_starts and len(robot.slot) == 1:
+            yield (*place, "slot"), "robots without a `start` move in the plane. Write [x, y]."
+    if mission.has_starts:
+        if mission.world.starts:
+            yield ("world", "starts"), "the robots have their own `start`. Remove one of the two."
+        return
+    if mission.formation is None and not any(robot.slot for robot in mission.robots.values()):
+        yield (), "the key `formation` is missing. Add one, such as `formation: {shape: circle, spacing: 0.6}`."
+    if not mission.is_planned:
+        cause = "consensus needs edges that stay in sight, which depends on where the robots start"
+        yield ("motion",), f"{cause}. Give each robot a `start`, or set `motion: planned`."
 
 
 def _unknown(name: str, mission: Mission) -> str:
@@ -171,7 +193,7 @@ def _open_formations(mission: Mission) -> _Faults:
             if any(len(slot) != mission.axes for slot in formation.slots):
                 yield (
                     (*place, "slots"),
-                    f"mixed axes. Give each slot {mission.axes} coordinates, as the starts have.",
+                    f"mixed axes. Give each slot {mission.axes} coordinates{', as the starts have' * mission.has_starts}.",
                 )
         elif formation.shape not in SHAPES:
             yield (
@@ -193,7 +215,9 @@ def _place_of(shape: str) -> Place:
 
 def _layouts(mission: Mission) -> Iterator[tuple[str, dict[Place, Point]]]:
     """Each arrangement of the whole fleet, with the places of its points in the order of the file."""
-    yield "start", {("robots", name, "start"): robot.start for name, robot in mission.robots.items()}
+    if mission.has_starts:
+        yield "start", {("robots", name, "start"): robot.start for name, robot in mission.robots.items()}
+    yield "start", {("world", "starts", name): pose[:2] for name, pose in mission.world.starts.items()}
     yield "slot", {("robots", name, "slot"): robot.slot for name, robot in mission.robots.items()}
     for shape in mission.formations:
         yield "slot", {("formations", shape, name): slot for name, slot in mission.shapes[shape].items()}
@@ -318,6 +342,8 @@ def _route(mission: Mission) -> _Faults:
 def _world(mission: Mission) -> _Faults:
     if isinstance(mission.world.tilt, Mapping):
         yield from _every_robot(mission.world.tilt, ("world", "tilt"), mission)
+    if mission.world.starts:
+        yield from _every_robot(mission.world.starts, ("world", "starts"), mission)
     for at, wall in enumerate(mission.world.walls):
         if wall[:2] == wall[2:]:
             yield ("world", "walls", at), "the wall has no length. Give two different ends: x1, y1, x2, y2."

@@ -12,7 +12,7 @@ from . import units
 from .document import Document, Node, Place, shown
 from .fields import bounds, is_required, keys, of_item
 from .lidars import LIDARS, with_lidar
-from .model import Formation, Mission, Point
+from .model import Formation, Mission, Point, RobotEntry
 from .platform import Platform, Sensor
 from .presets import REVISION, presets_of
 
@@ -110,6 +110,8 @@ class Converter:
                     given[name] = None
             elif entry.type is Platform:
                 given[name] = self._platform(inner, (*place, name))
+            elif kind is Mission and name == "robots" and isinstance(inner.value, list):
+                given[name] = self._names(inner.value, (*place, name))
             elif is_dataclass(entry.type):
                 given[name] = self.section(entry.type, inner, (*place, name), getattr(base, name, None))
             else:
@@ -200,6 +202,18 @@ class Converter:
         return tuple(
             self.value(parts[0], item, (*place, at), of_item(limits, at)) for at, item in enumerate(items)
         )
+
+    def _names(self, items: list[Node], place: Place) -> dict[str, RobotEntry]:
+        robots: dict[str, RobotEntry] = {}
+        for at, item in enumerate(items):
+            if isinstance(item.value, dict):
+                cure = "List names alone, or write `name: {start: [x, y]}` for each, with no dashes."
+                raise self._wrong(item, (*place, at), "a name", cure)
+            name = self.value(str, item, (*place, at), {})
+            if name in robots:
+                raise self._document.error((*place, at), f"`{shown(name)}` is listed twice. Rename one.")
+            robots[name] = RobotEntry()
+        return robots
 
     def _platform(self, node: Node, place: Place) -> Platform:
         if not isinstance(node.value, dict):

@@ -27,11 +27,17 @@ def slots_of(formation: Formation, count: int) -> Array:
 
 def with_slots(mission: Mission) -> Mission:
     """The mission with a slot for each robot in every formation: where that is open, by least squares."""
-    home = {name: robot.slot or (0.0,) * len(robot.start) for name, robot in mission.robots.items()}
-    if mission.formation is not None:
+    home = {name: robot.slot or (0.0,) * mission.axes for name, robot in mission.robots.items()}
+    if mission.formation is not None and not mission.has_starts:
+        slots = slots_of(mission.formation, len(home)).tolist()
+        home = {name: (at.real, at.imag) for name, at in zip(home, slots, strict=True)}
+    elif mission.formation is not None:
         home = _assigned(mission.formation, {name: robot.start for name, robot in mission.robots.items()})
     others = {shape: _assigned(given, home) for shape, given in mission.open_shapes.items() if shape != HOME}
-    robots = {name: replace(robot, slot=home[name]) for name, robot in mission.robots.items()}
+    robots = {
+        name: replace(robot, start=robot.start or home[name], slot=home[name])
+        for name, robot in mission.robots.items()
+    }
     return replace(mission, robots=robots, expected_slots=others)
 
 

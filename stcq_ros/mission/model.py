@@ -25,7 +25,7 @@ def in_plane(point: Point) -> complex:
 class RobotEntry:
     """Where one robot starts and where it belongs."""
 
-    start: Point = key("Where it is put down: one or two coordinates, m.", unit="m")
+    start: Point = key("Where it is put down: one or two coordinates, m. Default: anywhere.", (), unit="m")
     slot: Point = key("Its place in the formation, m. Default: the origin.", (), unit="m")
     heading: float = key("Where it faces when put down, in the shared frame, rad.", 0.0, unit="rad")
 
@@ -82,6 +82,11 @@ class Scenery:
     own_posts: tuple[tuple[float, float, float], ...] = key(
         "Posts on each robot that its own sensor sees: x, y in the base frame, and radius, m.", (), unit="m"
     )
+    starts: Mapping[str, tuple[float, float, float]] = key(
+        "Where robots without a `start` stand: x and y in m, heading in rad. Default: drawn from the seed.",
+        {},
+        unit=("m", "m", "rad"),
+    )
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ class Formation:
 class Mission:
     """A checked mission file, with every slot and the tolerance filled in."""
 
-    robots: Mapping[str, RobotEntry] = key("The robots, by name. A name is also a ROS namespace.")
+    robots: Mapping[str, RobotEntry] = key("The robots, by name, or a list of names. A name is also a ROS namespace.")
     edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.", ())
     version: int = key("The format of this file.", FORMAT_VERSION)
     namespace: str = key("A prefix such as `/lab` for the robots' and the fleet's topics.", "")
@@ -130,6 +135,8 @@ class Mission:
         "Whether the protocol alone moves the robots, or holds them on slots that follow planned paths.",
         "consensus",
     )
+    # False if the robots are put down anywhere. Each `start` is then its slot, which no robot acts on.
+    has_starts: bool = True
     # The slots that the robots are expected to take in those of `formations` that leave it open.
     expected_slots: Mapping[str, Mapping[str, Point]] = field(default_factory=dict, repr=False)
     text: str = field(default="", compare=False, repr=False)  # the file as it was read, for bags
@@ -144,7 +151,14 @@ class Mission:
     @cached_property
     def axes(self) -> int:
         """1 on a line, 2 in the plane."""
-        return len(self.robots[self.names[0]].start)
+        return len(self.robots[self.names[0]].start) or 2
+
+    @property
+    def true_starts(self) -> Mapping[str, Point]:
+        """About where a simulator puts the robots down. It is empty if that is left to the seed."""
+        if self.has_starts:
+            return {name: robot.start for name, robot in self.robots.items()}
+        return {name: pose[:2] for name, pose in self.world.starts.items()}
 
     @cached_property
     def neighbours(self) -> Mapping[str, tuple[str, ...]]:

@@ -28,10 +28,13 @@ def mission_schema() -> Schema:
     top = schema["properties"]
     robot_names = {"pattern": f"^{ROBOT_NAME}$", "not": {"enum": sorted(RESERVED_NAMES)}}
     top["robots"].update(minProperties=2, maxProperties=MAX_LISTED_ROBOTS, propertyNames=robot_names)
+    top["robots"].update(type=["object", "array"], items={"type": "string", **robot_names}, uniqueItems=True)
+    top["robots"].update(minItems=2, maxItems=MAX_LISTED_ROBOTS)
     top["edges"].update(minItems=1, uniqueItems=True)
     top["edges"]["items"].update(uniqueItems=True)
     graphs = {"edges": {"type": "array"}, "formation": {"type": "object"}, "motion": {"const": "planned"}}
     schema["anyOf"] = [{"required": [name], "properties": {name: rule}} for name, rule in graphs.items()]
+    schema["anyOf"].append({"properties": {"robots": {"additionalProperties": {"not": {"required": ["start"]}}}}})
     for formation in (top["formation"], top["formations"]["additionalProperties"]["anyOf"][1]):
         formation["properties"]["shape"].update(enum=[*SHAPES, None])
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)

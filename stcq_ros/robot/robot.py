@@ -116,6 +116,7 @@ class Robot:
             self._supervisor.edges.at_start
             and not self._orders.serial
             and not self._supervisor.agreement.entered
+            and not self._supervisor.localizer.searches
         )
 
     def _on_odometry(self, odometry: events.Odometry, outside: float) -> None:
@@ -127,7 +128,7 @@ class Robot:
             self._jumped, self._deaf_until = -inf, now + 1.0
             self._log.say("warning", "reset", "time and odometry were both reset: starting afresh")
             self._begin((self._boot + 1) % 2**32)
-        elif self._supervisor.controller is not None and subsystems.health.alarm is None:
+        elif self._supervisor.may_move and subsystems.health.alarm is None:
             self._check_health()
             if now - self._commanded >= _COMMAND_SPACING:
                 self._drive()
@@ -216,6 +217,7 @@ class Robot:
         self._supervisor.peers.speak_by(self._now)
         if self._orders.mode is Mode.IDLE:
             self._fence_origin = self._subsystems.odometry.distance
+            self._supervisor.localizer.forgive()
         if self._orders.mode is not Mode.RUN:
             self._supervisor.halt(self._now, "order", self._orders.reason)
 
@@ -234,7 +236,7 @@ class Robot:
         controller = supervisor.controller
         if controller is None:
             self._awaiting_scan = False
-            if self._command is not STAND:
+            if self._command is not STAND and not supervisor.may_move:
                 self._drive()
         wake = None if controller is None or self._awaiting_scan else controller.epoch.due - self.shift
         if wake != self._wake:
@@ -245,8 +247,8 @@ class Robot:
 
     def _drive(self, force: bool = False) -> None:
         """Send the command if it has changed or needs repeating. A zero is only repeated by `force`."""
-        now, controller = self._now, self._supervisor.controller
-        command = STAND if controller is None else controller.command(now)
+        now = self._now
+        command = self._supervisor.command(now)
         if command == STAND:
             command, repeat = STAND, force
         else:

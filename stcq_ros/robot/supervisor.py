@@ -5,7 +5,8 @@ from math import inf
 from ..design.result import Design
 from ..mission.changes import SCALE
 from ..mission.model import Mission
-from .actions import SendBeacon
+from .actions import Drive, SendBeacon
+from .control.base_controller import STAND
 from .control.epoch import Epoch
 from .control.epoch_controller import STEER_TIMEOUT, EpochController
 from .coordination.agreement import Agreement
@@ -15,20 +16,23 @@ from .coordination.peers import Peers
 from .coordination.planned_agreement import PlannedAgreement
 from .coordination.tally_agreement import TallyAgreement
 from .formats.radio import Beacon, MalformedError, Mode
+from .formats.signal import Signal
+from .localization.localizer import Localizer
+from .localization.search import Search
 from .safety.deadlock import DeadlockDetector
-from .safety.retries import RetryLimit
+from .safety.retries import GOOD_EPOCH, RetryLimit
 from .states import State, state_of
 from .subsystems import Subsystems
 from .tracking.edge_validation import EdgeValidator
 from .tracking.heading_alignment import HeadingAligner
-from .tracking.search import NeighbourSearch
+from .tracking.reacquisition import Reacquisition
 
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
-_ROUTINE = ("shape", "edge", "plan", "order", "shutdown")  # reasons for a new round that are no fault
+_ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search")  # reasons for a new round that are no fault
 
 
 class Supervisor:
-    """The robot moves only while it has a `controller`, and has one only while it is in the agreed team."""
+    """The robot has a `controller` only while it is in the agreed team. Without one it moves only in a search."""
 
     def __init__(
         self,
@@ -53,15 +57,26 @@ class Supervisor:
         shared = (mission, name, subsystems.tracker, subsystems.odometry, self.peers)
         heading = HeadingAligner(*shared)
         self.edges = EdgeValidator(*shared, heading)
-        self._search = NeighbourSearch(*shared, heading, self.edges)
+        self._reacquisition = Reacquisition(*shared, heading, self.edges)
         kind = PlannedAgreement if mission.is_planned else TallyAgreement
         self.agreement: Agreement = kind(
             mission, design, name, boot, subsystems, self.peers, heading, self.edges
         )
+        self.localizer = Localizer(mission, name, subsystems, self.peers, heading, self.edges, self.agreement)
         self.formations = FormationRequests(mission)
         self.controller: EpochController | None = None
         self.steering = (-inf, 0j, 0.0)  # when the operator's last twist came, and what it was
         self._halted = (-inf, "")
+
+    @property
+    def may_move(self) -> bool:
+        """Whether the robot is in an epoch or in a search."""
+        return self.controller is not None or self.localizer.search is not None
+
+    def command(self, now: float) -> Drive:
+        """The velocity to command now."""
+        driver = self.controller or self.localizer.search
+        return STAND if driver is None else driver.command(now)
 
     def progress(self, now: float) -> float:
         """The seconds of the route that are done."""
@@ -85,20 +100,28 @@ class Supervisor:
         fault = self._subsystems.health.fault(now)
         if state == "idle":
             return state, fault or self.agreement.explain(now) or "ready for `stcq fleet start`"
-        reason = fault or self._deadlock.last_reason
+        if self.localizer.search is not None:
+            return state, "searching: the robots make small strokes to find each other"
+        reason = fault or self._deadlock.last_reason or self.localizer.outcome
         if not reason and now - self._halted[0] < 3.0:  # the usual time that a round takes
             reason = f"agreeing on the next epoch: {self._halted[1]}"
         return state, reason or self.agreement.explain(now) or "agreeing on an epoch"
 
     def tick(self, now: float, fault: str) -> None:
         """Do the periodic work. `fault` is why the robot is unfit to move, if it is."""
-        searching = self._must_search(now)
+        if self.localizer.search is not None:
+            self._work_on_search(self.localizer.search, now)
+            return
+        searching = self._must_look(now)
         if searching and not fault:
             self._find_neighbours(now)
         if self.controller is not None:
             self._check_neighbours(self.controller, now)
             self._schedule_sensor(self.controller, now, searching)
         self._work_on_round(now, fault)
+        if reason := self.localizer.review(now, self.controller is not None, self._is_able(now)):
+            self._call_round(now, "search", reason)
+            self.localizer.begin(now, self.agreement.round.number)
         if self.peers.is_asking(now):
             self.peers.speak_often()
 
@@ -119,6 +142,8 @@ class Supervisor:
             agreement.join(beacon.round, progress, now)
         if reason := agreement.hear(beacon, now):
             self._call_round(now, "round", reason)
+        if beacon.signal is not None:
+            self._hear_signal(neighbour, beacon.signal, now)
         self._begin_epoch(now)
         controller = self.controller
         if controller is None or beacon.decision != agreement.decision:
@@ -138,13 +163,18 @@ class Supervisor:
     def halt(self, now: float, kind: str, reason: str) -> None:
         """Stop the fleet, if it counts on this robot."""
         agreement = self.agreement
-        if agreement.is_member or (agreement.entered and agreement.decision is None):
+        if self.localizer.search is not None:
+            self.localizer.end(now, finished=False)
+            self._call_round(now, kind, reason)
+        elif agreement.is_member or (agreement.entered and agreement.decision is None):
             self._call_round(now, kind, reason)
 
     def fail(self, now: float, kind: str, reason: str) -> None:
         """Halt for a fault of this robot's own. If it has no tries left, latch a stop."""
-        moving = self.controller is not None or kind == "scene"  # which is only checked in motion
+        moving = self.may_move or kind == "scene"  # which is only checked in motion
         self.halt(now, kind, reason)
+        if kind in ("unseen", "disagreement"):
+            self.localizer.note_mistake()
         if moving and self._retries.is_spent(kind):
             self._orders.give(Mode.STOP, f"{self._name} gave up, because {reason}")
             self.peers.speak_by(now)
@@ -182,8 +212,31 @@ class Supervisor:
             epoch.latest if epoch else None,
             {agreement.membership.numbers[name]: at for name, at in view.items()},
             *agreement.beacon_parts(now),
+            self.localizer.search.signal() if self.localizer.search else None,
         )
         return SendBeacon(beacon.pack())
+
+    def _is_able(self, now: float) -> bool:
+        return self._orders.mode is Mode.RUN and not self._subsystems.health.fault(now)
+
+    def _hear_signal(self, neighbour: str, signal: Signal, now: float) -> None:
+        localizer, agreement = self.localizer, self.agreement
+        number = localizer.invitation(now) if localizer.search is None else None
+        if number is not None and self._is_able(now):
+            if agreement.entered or agreement.decision is not None:
+                self._call_round(now, "search", f"{neighbour} is searching for the others")
+            localizer.begin(now, number)
+        if localizer.search is not None:
+            localizer.search.hear(neighbour, signal, now)
+
+    def _work_on_search(self, search: Search, now: float) -> None:
+        self._subsystems.power.need_by(now, now)
+        self.peers.speak_often()
+        if self._subsystems.scans.is_fresh(now):
+            search.work(now)
+        if search.is_over(now):
+            self.localizer.end(now, finished=True)
+            self.agreement.call(now)  # only what is measured from rest counts
 
     def _partners(self) -> tuple[str, ...]:
         """The robots that the epoch counts on: this one's neighbours in it, or with a plan all its members."""
@@ -192,7 +245,7 @@ class Supervisor:
             return tuple(name for name in team.members if name != self._name)
         return team.neighbours(self._name)
 
-    def _must_search(self, now: float) -> bool:
+    def _must_look(self, now: float) -> bool:
         """Whether any neighbour is outside the epoch, unseen or unheard, or the robots move along a plan."""
         controller = self.controller
         return (
@@ -209,7 +262,7 @@ class Supervisor:
             return
         settled = epoch is not None and epoch.is_resting and not self._mission.is_planned
         offsets = self._mission.offsets(self._name, self.agreement.shape) if settled else {}
-        self._search.search(now, epoch.followed if epoch else (), offsets)
+        self._reacquisition.update(now, epoch.followed if epoch else (), offsets)
         self.edges.confirm(now, self.agreement.round.number)
         if scans.unreadable:
             self._subsystems.log.mention(now, "unreadable", f"cannot read the scans: {scans.unreadable}")
@@ -263,7 +316,9 @@ class Supervisor:
     def _end_epoch(self, now: float, reason: str) -> None:
         self._halted = (now, reason)
         if self.controller is not None:
-            self._retries.note_epoch(now - self.controller.epoch.start)
+            if now - self.controller.epoch.start >= GOOD_EPOCH:
+                self._retries.clear()
+                self.localizer.forgive()
             self.controller.end(now)
             self.controller = None
             self._subsystems.power.need_by(now, now)
@@ -271,7 +326,7 @@ class Supervisor:
     def _begin_epoch(self, now: float) -> None:
         """Begin the epoch, if there is a new decision with this robot in it."""
         subsystems, agreement, design = self._subsystems, self.agreement, self.agreement.design
-        if self.controller is not None or agreement.decision is None or not agreement.is_member:
+        if self.may_move or agreement.decision is None or not agreement.is_member:
             return
         if design is None:
             subsystems.health.fatal = (

@@ -9,7 +9,7 @@ from .fleet import Fleet
 from .outcome import Outcome
 from .referee import Referee
 
-_START_ALLOWANCE = 20.0  # s that the robots get to agree on their first epoch
+_START_ALLOWANCE = 30.0  # s that the robots get to find each other and agree on their first epoch
 
 
 def refereed(fleet: Fleet) -> Referee:

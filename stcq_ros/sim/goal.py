@@ -1,6 +1,7 @@
 """The formation that a fleet is to be in, as its robots' records tell it."""
 
 from cmath import rect
+from collections.abc import Mapping
 from math import inf
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..mission.geometry import as_array
 from ..mission.model import HOME, Mission
 from ..robot.actions import Action, Started, Turned
-from .outcome import Array
+from .outcome import Array, best_turn, formation_error
 
 
 def route_delay(started: Started) -> float:
@@ -40,6 +41,14 @@ class Goal:
         """How far the formation should have turned."""
         since, angle, rate = self._turn
         return angle + rate * (time - since)
+
+    def error(self, time: float, centres: Mapping[str, complex]) -> float:
+        """The formation error of these robots. A mission without starts has no axes in the room to be judged by."""
+        mission, points = self._mission, np.array(list(centres.values()))
+        slots = self._slots[[mission.names.index(name) for name in centres]]
+        turn = rect(1.0, self.angle(time)) if mission.has_starts else best_turn(points, slots)
+        offsets = (points - slots * turn).view(float).reshape(-1, 2)[:, : mission.axes]
+        return float(formation_error(offsets, np.zeros(1)))
 
     def slots(self, time: float) -> Array:
         """The slots in the shared frame, with a row for each robot of the mission."""

@@ -28,6 +28,12 @@ def formation_error(positions: Array, slots: Array) -> Array:
     return np.asarray(np.linalg.norm(centred, axis=-1).max(axis=-1))
 
 
+def best_turn(points: NDArray[Any], slots: NDArray[Any]) -> NDArray[Any]:
+    """The rotation that lays slots best on points, by least squares. Both are x + iy, with robots on the last axis."""
+    products = points * (slots - slots.mean(axis=-1, keepdims=True)).conjugate()
+    return np.asarray(np.exp(1j * np.angle(products.sum(axis=-1))))
+
+
 def settling_time(times: Array, errors: Array, tolerance: float) -> float | None:
     """When the error enters the tolerance for good, or None if it ends outside."""
     outside = np.flatnonzero(~(errors <= tolerance))

@@ -9,7 +9,7 @@ from ..mission.route import Route
 from ..robot.actions import Action, Note, Sampled, Started
 from ..robot.states import STATES
 from .goal import Goal, route_delay
-from .outcome import Outcome, SampleEvent, formation_error, settling_time
+from .outcome import Outcome, SampleEvent, settling_time
 
 HOLD_TIME = 3.0
 """Seconds within the tolerance, all robots running and the route done, after which a formation has held."""
@@ -63,7 +63,7 @@ class Referee:
     def watch(self, time: float, centres: Sequence[complex]) -> None:
         """Take in the true positions, in the mission's order."""
         positions = [(at.real, at.imag)[: self._mission.axes] for at in centres]
-        self.error = float(formation_error(np.array(positions), self.goal.slots(time)))
+        self.error = self.goal.error(time, dict(zip(self._mission.names, centres, strict=True)))
         if self.first_start is None or time < self.first_start:
             self._times, self._positions, self._errors = [], [], []
         self._times.append(time)

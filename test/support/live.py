@@ -100,7 +100,8 @@ class Domain(ExitStack):
     def __init__(self, folder, environment=None):
         super().__init__()
         self.folder = folder
-        self._environment = {"ROS_LOG_DIR": str(folder / "ros"), **(environment or {})}
+        # Fast DDS remembers a process's last discovery server if the variable is unset, but not if it is empty.
+        self._environment = {"ROS_LOG_DIR": str(folder / "ros"), "ROS_DISCOVERY_SERVER": ""} | (environment or {})
 
     def __enter__(self):
         super().__enter__()
@@ -213,9 +214,10 @@ class LiveFleet(Domain):
 
     def error(self, shape="home"):
         """The true formation error. With a plan, it is from the slots as they were assigned, and have turned."""
-        slots = [self.mission.shapes[shape][robot] for robot in self.mission.names]
         if self.mission.is_planned and self.goal.shape == shape:
-            slots = self.goal.slots(self._traced if self._sim_time else time.time())
+            centres = dict(zip(self.mission.names, self.centres(), strict=True))
+            return self.goal.error(self._traced if self._sim_time else time.time(), centres)
+        slots = [self.mission.shapes[shape][robot] for robot in self.mission.names]
         centres = [(at.real, at.imag)[: self.mission.axes] for at in self.centres()]
         return float(formation_error(np.array(centres), np.array(slots)))
 

@@ -1,5 +1,6 @@
 """A simulated fleet with bodies, watched from outside."""
 
+from cmath import rect
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,6 @@ from stcq_ros.mission.starter import starter_mission
 from stcq_ros.robot import actions, events
 from stcq_ros.sim.bodied import refereed
 from stcq_ros.sim.fleet import Fleet
-from stcq_ros.sim.outcome import formation_error
 
 CONFIG = Path(__file__).parents[2] / "config"
 
@@ -59,8 +59,9 @@ class Trial:
                 self.log.append((time, name, action))
             if isinstance(action, actions.Sampled):
                 centres = self.centres()
+                into_room = rect(1.0, self.axis(name))
                 for neighbour, relative in action.relative.items():
-                    believed = centres[name] - complex(*relative)
+                    believed = centres[name] - complex(*relative) * into_room
                     nearest = min(centres.keys() - {name}, key=lambda other: abs(centres[other] - believed))
                     if nearest != neighbour and neighbour not in action.missed:
                         self.swaps.append((time, name, neighbour, nearest))
@@ -91,6 +92,12 @@ class Trial:
     def centres(self):
         return {name: base.centre for name, base in self.world.bases.items()}
 
+    def axis(self, name):
+        """Where in the room a robot takes the shared x axis to be. With starts, that should be the room's."""
+        if self.mission.has_starts:
+            return 0.0
+        return self.world.bases[name].yaw - self.fleet.hosts[name].robot.odometry.yaw
+
     def middle(self):
         return sum(self.centres().values()) / len(self.mission.names)
 
@@ -98,13 +105,8 @@ class Trial:
         return self.fleet.hosts[name].robot.status()
 
     def error(self, names=None):
-        names = names or self.mission.names
-        centres, slots = (
-            self.centres(),
-            dict(zip(self.mission.names, self.referee.goal.slots(self.time), strict=True)),
-        )
-        positions = [(centres[name].real, centres[name].imag)[: self.mission.axes] for name in names]
-        return float(formation_error(np.array(positions), np.array([slots[name] for name in names])))
+        centres = self.centres()
+        return self.referee.goal.error(self.time, {name: centres[name] for name in names or centres})
 
     def is_formed(self, names=None):
         """Whether these robots all run, and are within the tolerance."""

@@ -43,12 +43,12 @@ def plan_motion(
     names = names or [f"r{robot + 1}" for robot in range(count)]
     measured = np.unique(np.sort(np.array(list(edges), dtype=int).reshape(-1, 2), axis=1), axis=0)
     seen = Obstacles(obstacles)
+    limits = Limits(platform, clearance, seen)
+    refusals.check_fleet(limits, starts, shape, measured, names)
     # Edges beyond the sensor's sure reach serve only where nothing else joins the fleet.
     sure = measured[lengths_of(measured, starts) <= View(platform).reach]
     visibility = Visibility(platform, seen, glimpses=cut_off(count, sure) is not None)
-    limits = Limits(platform, clearance, seen)
-    refusals.check_fleet(limits, starts, shape, measured, names)
-    refusals.check_sight(visibility, count, measured, names)
+    refusals.check_sight(Visibility(platform, seen), count, measured, names)
     planar = planar or bool(starts.imag.any() or shape.imag.any())
     chosen = np.arange(count) if tied else assign(starts, shape)
     refusals.check_formation(limits, Visibility(platform, Obstacles(())), shape[chosen], names)

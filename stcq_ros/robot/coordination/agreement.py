@@ -7,6 +7,7 @@ the others adopt. How that is reached depends on the mission's `motion`: see `ta
 
 import zlib
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
@@ -128,6 +129,10 @@ class Agreement(ABC):
         """Whom or what the robot is waiting for."""
 
     @abstractmethod
+    def strangers(self, now: float) -> list[str]:
+        """The robots that are fit, and for lack of an edge to which this one cannot run."""
+
+    @abstractmethod
     def begin_epoch(self, now: float) -> tuple[Slots, tuple[str, ...]]:
         """Align the heading. Return the epoch's slots, and the robots whose tracks are to follow them."""
 
@@ -168,6 +173,13 @@ class Agreement(ABC):
             and fingerprint(self._mission, design) == self.decision.design
         ):
             self.design = design
+
+    def _fit(self, names: Iterable[str], now: float) -> list[str]:
+        """Those of these robots that could take part. None can until all are there for the first epoch."""
+        peers = self._mission.peers[self._name]
+        if not self.round.moved and any(self._peers.complaint(name, now) for name in peers):
+            return []
+        return [name for name in names if not self._peers.complaint(name, now)]
 
     def _complaint(self, neighbour: str, now: float) -> str:
         return self._peers.complaint(neighbour, now) or self._edges.complaint(neighbour, now)

@@ -8,6 +8,7 @@ sends the plan. If each robot planned for itself, two computers could break a ti
 from cmath import rect
 from math import inf, remainder
 
+from ...design.graph import Graph
 from ...errors import InputError
 from ...mission.changes import SCALE
 from ...mission.designer import planned_design
@@ -71,7 +72,7 @@ class PlannedAgreement(Agreement):
         confirmed = self._edges.confirmed(now)
         unheard = [(name, self._peers.complaint(name, now)) for name in self._mission.peers[self._name]]
         awaited = [(name, why) for name, why in unheard if why]
-        if not confirmed:
+        if not confirmed and self._heading.is_known:
             centre, here = self._mission.robots, in_plane(self._mission.robots[self._name].start)
             heard = (name for name, why in unheard if not why)
             nearest = sorted(heard, key=lambda name: abs(in_plane(centre[name].start) - here))[:3]
@@ -80,6 +81,17 @@ class PlannedAgreement(Agreement):
         if self.decision is not None and not self.is_member:
             return "; ".join(filter(None, ("the others go on without this robot", waiting)))
         return "; ".join(filter(None, (self._objection, waiting)))
+
+    def strangers(self, now: float) -> list[str]:
+        names, own = self._mission.names, self.membership.numbers[self._name]
+        if self.decision is not None:
+            confirmed = self._edges.confirmed(now)
+            return [] if set(confirmed) & set(self.team.members) else self._fit(self.team.members, now)
+        parts = Graph(len(names), tuple(edges_between(self._statements(now)))).parts
+        part = next(part for part in parts if own in part)
+        if self.round.moved and 2 * len(part) > len(names):
+            return []
+        return self._fit((name for number, name in enumerate(names) if number not in part), now)
 
     def begin_epoch(self, now: float) -> tuple[Slots, tuple[str, ...]]:
         assert self._briefing is not None

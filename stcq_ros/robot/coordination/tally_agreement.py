@@ -87,6 +87,13 @@ class TallyAgreement(Agreement):
             return "; ".join(filter(None, ("the others go on without this robot", waiting)))
         return "; ".join(filter(None, (self._objection, waiting)))
 
+    def strangers(self, now: float) -> list[str]:
+        confirmed = self._edges.confirmed(now)
+        if confirmed and self.decision is None and (not self._objection or self.membership.reachable(self.tally)[1]):
+            return []  # the tally is not complete yet
+        joined = self.membership.reachable(self.tally)[0] if confirmed and self.decision is None else confirmed
+        return self._fit((name for name in self._neighbours if name not in joined), now)
+
     def _enter(self, now: float) -> None:
         if self._began == -inf:
             self._began = self._waiting_since = now

@@ -26,7 +26,7 @@ class Report:
     def pack(self) -> bytes:
         """The bytes that go into a beacon."""
         head = _REPORT.pack(nan if self.angle is None else self.angle, len(self.confirmed))
-        return head + np.array(self.confirmed, "<u2").tobytes() + _pack(self.obstacles, OBSTACLE_STEP, "i1")
+        return head + np.array(self.confirmed, "<u2").tobytes() + pack_points(self.obstacles, OBSTACLE_STEP, "i1")
 
     @classmethod
     def unpack(cls, data: bytes) -> "Report":
@@ -35,7 +35,7 @@ class Report:
         if not isnan(angle) and not isfinite(angle):
             raise ValueError("its angle is infinite")
         confirmed = tuple(np.frombuffer(data, "<u2", count, _REPORT.size).tolist())
-        obstacles = _unpack(data[_REPORT.size + 2 * count :], OBSTACLE_STEP, "i1")
+        obstacles = unpack_points(data[_REPORT.size + 2 * count :], OBSTACLE_STEP, "i1")
         return cls(None if isnan(angle) else angle, confirmed, obstacles)
 
 
@@ -56,8 +56,8 @@ class Briefing:
                 _BRIEFING.pack(self.angle, plan.is_final, *sizes),
                 np.array(self.corrections, "<f4").tobytes(),
                 np.array([*plan.slots, *(end for edge in plan.edges for end in edge)], "<u2").tobytes(),
-                _pack(tuple(complex(*knot) for knot in plan.schedule), 1e-3, "<i4"),
-                _pack(tuple(at for row in plan.waypoints for at in row), 1e-3, "<i4"),
+                pack_points(tuple(complex(*knot) for knot in plan.schedule), 1e-3, "<i4"),
+                pack_points(tuple(at for row in plan.waypoints for at in row), 1e-3, "<i4"),
             )
         )
 
@@ -67,7 +67,7 @@ class Briefing:
         angle, is_final, robots, rows, knots, edges = _BRIEFING.unpack_from(data)
         corrections = np.frombuffer(data, "<f4", robots, _BRIEFING.size).tolist()
         numbers = np.frombuffer(data, "<u2", robots + 2 * edges, _BRIEFING.size + 4 * robots).tolist()
-        points = _unpack(data[_BRIEFING.size + 6 * robots + 4 * edges :], 1e-3, "<i4")
+        points = unpack_points(data[_BRIEFING.size + 6 * robots + 4 * edges :], 1e-3, "<i4")
         if len(points) != knots + rows * robots or not (rows and knots and robots):
             raise ValueError("its plan is cut short")
         times, shares = [at.real for at in points[:knots]], [at.imag for at in points[:knots]]
@@ -88,9 +88,11 @@ class Briefing:
         return cls(angle, tuple(corrections), plan)
 
 
-def _pack(points: tuple[complex, ...], step: float, kind: str) -> bytes:
+def pack_points(points: tuple[complex, ...], step: float, kind: str) -> bytes:
+    """Points as whole multiples of `step`, in NumPy's type `kind`."""
     return bytes(np.rint(np.array(points, complex).view(float) / step).astype(kind).tobytes())
 
 
-def _unpack(data: bytes, step: float, kind: str) -> tuple[complex, ...]:
+def unpack_points(data: bytes, step: float, kind: str) -> tuple[complex, ...]:
+    """The inverse of `pack_points`."""
     return tuple((np.frombuffer(data, kind).reshape(-1, 2) / (1.0 / step) @ [1.0, 1j]).tolist())

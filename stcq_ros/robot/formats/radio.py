@@ -7,11 +7,13 @@ from enum import IntEnum
 
 from ... import __version__
 from .planning import Briefing, Report
+from .signal import Signal
 
 WIRE_VERSION = 1
 
 _NAMES_RELEASE = 32  # the flag that only the beacons of release 0.1.0 lack
 _BOOT_BITS = 16
+_SIGNALS = 128  # a ninth flag, in the byte of the order's mode
 
 
 class MalformedError(ValueError):
@@ -109,6 +111,7 @@ class Beacon:
     view: Mapping[int, complex] = field(default_factory=dict)  # where it sees its neighbours, by number
     report: Report | None = None
     briefing: Briefing | None = None
+    signal: Signal | None = None
 
     def pack(self) -> bytes:
         """The `data` of a `std_msgs/UInt8MultiArray`."""
@@ -128,7 +131,8 @@ class Beacon:
             _RELEASE,
             self.counter,
             self.fingerprint,
-            *self.order,
+            self.order[0],
+            self.order[1] | _SIGNALS * (self.signal is not None),
             self.round.number,
             self.round.progress,
             self.round.shape,
@@ -142,7 +146,7 @@ class Beacon:
             data += _DECISION.pack(self.decision.identity, self.decision.design, round(self.clock * 1e6))
         if self.latest is not None:
             data += _LATEST.pack(*(*self.latest.pack(), 0)[2:6])
-        for packed in (part.pack() for part in (self.report, self.briefing) if part is not None):
+        for packed in (part.pack() for part in (self.report, self.briefing, self.signal) if part is not None):
             data += _SIZE.pack(len(packed)) + packed
         return data + b"".join(_VIEW.pack(robot, at.real, at.imag) for robot, at in self.view.items())
 
@@ -173,7 +177,8 @@ class Beacon:
                         end + _LATEST.size,
                     )
             parts = {}
-            for flag in filter(lambda flag: flags & flag, (64, 128)):
+            flags |= (mode & _SIGNALS) << 1
+            for flag in filter(lambda flag: flags & flag, (64, 128, 256)):
                 begin = end + _SIZE.size
                 end = begin + _SIZE.unpack_from(data, end)[0]
                 parts[flag] = data[begin:end]
@@ -188,7 +193,7 @@ class Beacon:
                 fingerprint,
                 bool(flags & 1),
                 bool(flags & 2),
-                (serial, Mode(mode)),
+                (serial, Mode(mode & ~_SIGNALS)),
                 Round(number, bool(flags & 4), progress, shape),
                 Tally(ready, cut, spread, pull),
                 decision,
@@ -197,6 +202,7 @@ class Beacon:
                 view,
                 Report.unpack(parts[64]) if 64 in parts else None,
                 Briefing.unpack(parts[128]) if 128 in parts else None,
+                Signal.unpack(parts[256]) if 256 in parts else None,
             )
         except struct.error as error:
             raise MalformedError(f"{len(data)} bytes are not a whole beacon") from error

@@ -19,6 +19,12 @@ class Blob:
     position: complex
     deviation: float  # standard deviation on each axis
     time: float
+    along: float = 0.0  # the part of `deviation` that is along the line of sight
+
+    @property
+    def across(self) -> float:
+        """The rest of `deviation`."""
+        return sqrt(max(self.deviation**2 - self.along**2, 0.0))
 
 
 def coherent(returns: Returns, platform: Platform) -> Returns:
@@ -39,7 +45,7 @@ def find_blobs(returns: Returns, platform: Platform) -> list[Blob]:
     """The robots that may be among `coherent` returns, relative to the sensor's mount.
 
     A robot is a run of returns as wide as its visible disc, with room around it for its body. Walls are too
-    wide, table epochs too thin, and a patch of wall between two nearer things is not in front of anything.
+    wide, table legs too thin, and a patch of wall between two nearer things is not in front of anything.
     """
     count = len(returns.ranges)
     ends = np.flatnonzero(~_linked(returns, platform, 1)) if count > 1 else np.arange(count)
@@ -115,4 +121,5 @@ def _fit(returns: Returns, rays: NDArray[np.intp], platform: Platform) -> Blob |
         distance = float((ranges * np.cos(angles) + depths).sum()) / len(rays)
         across, along = 0.25 * resolution * distance, sensor.deviation(surface) / sqrt(len(rays))
         across += max(0.0, abs(width - extent - resolution) - resolution) * distance / 2.0
-    return Blob(rect(distance, bearing), hypot(across, along), float(returns.times[rays].sum()) / len(rays))
+    time = float(returns.times[rays].sum()) / len(rays)
+    return Blob(rect(distance, bearing), hypot(across, along), time, along)

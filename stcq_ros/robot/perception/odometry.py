@@ -40,7 +40,7 @@ class DeadReckoning:
         self.time = -inf
         self.distance = 0.0  # driven so far
         self.turned = 0.0
-        self._alignment = (0j, 0.0)  # the shift and turn that all corrections of the heading add up to
+        self._shift, self.alignment = 0j, 0.0  # the shift and turn that all corrections of the heading add up to
         self._last: Odometry | None = None
         self._history: deque[tuple[float, complex, float]] = deque(
             maxlen=int(platform.base.odometry_rate) + 60
@@ -78,15 +78,19 @@ class DeadReckoning:
         centre, rotation = self.centre, rect(1.0, angle)
         self.position = centre + (self.position - centre) * rotation
         self.yaw += angle
-        self._alignment = (centre + (self._alignment[0] - centre) * rotation, self._alignment[1] + angle)
+        self._shift, self.alignment = centre + (self._shift - centre) * rotation, self.alignment + angle
         turned = [(time, centre + (at - centre) * rotation, yaw + angle) for time, at, yaw in self._history]
         self._history.clear()
         self._history.extend(turned)
 
+    def unaligned(self, point: complex) -> complex:
+        """A point of the local frame in the odometry frame, which no correction of the heading turns."""
+        return (point - self._shift) * rect(1.0, -self.alignment)
+
     def unaligned_pose_at(self, time: float) -> tuple[complex, float]:
-        """As `pose_at`, in a frame that no correction of the heading turns."""
-        (at, yaw), (shift, angle) = self.pose_at(time), self._alignment
-        return (at - shift) * rect(1.0, -angle), yaw - angle
+        """As `pose_at`, in the odometry frame."""
+        at, yaw = self.pose_at(time)
+        return self.unaligned(at), yaw - self.alignment
 
     def pose_at(self, time: float) -> tuple[complex, float]:
         """Position and yaw of the base frame at a recent time."""

@@ -118,7 +118,7 @@ class ScanBuffer:
     def _place(self, blob: Blob, blur: float) -> Blob:
         at, yaw = self._odometry.pose_at(blob.time)
         deviation = hypot(blob.deviation, blur * abs(blob.position))
-        return Blob(at + (self._mount + blob.position) * rect(1.0, yaw), deviation, blob.time)
+        return Blob(at + (self._mount + blob.position) * rect(1.0, yaw), deviation, blob.time, blob.along)
 
     def _read(self, purpose: Purpose) -> Returns:
         if self._merged is None:

@@ -5,7 +5,7 @@ from collections import Counter
 _TRIES = {"scene": 1, "motion": 2, "odometry": 4, "strayed": 4, "unseen": 6, "saturation": 6}
 """How often an epoch may end for each kind of fault. Other kinds, such as a silent driver, cost no motion."""
 
-_GOOD_EPOCH = 10.0  # s: an epoch that lasts this long clears the count
+GOOD_EPOCH = 10.0  # s: an epoch that lasts this long clears the count
 
 
 class RetryLimit:
@@ -14,10 +14,9 @@ class RetryLimit:
     def __init__(self) -> None:
         self._failures = Counter[str]()
 
-    def note_epoch(self, seconds: float) -> None:
-        """An epoch has ended, for any reason, after this long."""
-        if seconds >= _GOOD_EPOCH:
-            self._failures.clear()
+    def clear(self) -> None:
+        """An epoch has lasted `GOOD_EPOCH`."""
+        self._failures.clear()
 
     def is_spent(self, kind: str) -> bool:
         """Count one fault, and return whether it was the last try. The count then begins anew."""

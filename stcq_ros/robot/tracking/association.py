@@ -1,7 +1,6 @@
 """Which blob is which neighbour: by its track, or by the pattern that the robots stand in."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +11,6 @@ from .track import Track
 
 _MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
 _RIVAL = 0.4  # another reading of the scene counts if it costs less than this many missing robots more
-
-
-@dataclass(frozen=True, slots=True)
-class Match:
-    """The blob of each robot that is beyond doubt, and the share of the pattern that was found at all."""
-
-    blobs: Mapping[str, int]
-    found: float
 
 
 def match_tracks(tracks: Mapping[str, Track], blobs: Sequence[Blob]) -> dict[str, int]:
@@ -38,8 +29,8 @@ def match_tracks(tracks: Mapping[str, Track], blobs: Sequence[Blob]) -> dict[str
 
 def match_shifted(
     pattern: Mapping[str, complex], blobs: Sequence[complex], shift: float, slack: float
-) -> Match:
-    """Match a pattern that may be off by `shift` as a whole, and each robot in it by `slack` more."""
+) -> dict[str, int]:
+    """The blobs that are beyond doubt, if the pattern may be off by `shift`, and each robot by `slack` more."""
     step = max(slack / 3.0, shift / 12.0)
     line = np.arange(-(shift // step), shift // step + 1) * step
     shifts = (line[:, None] + 1j * line).ravel()
@@ -49,23 +40,16 @@ def match_shifted(
     return _best(pattern, points + shifts[:, None], prior, blobs, slack)
 
 
-def match_turned(pattern: Mapping[str, complex], blobs: Sequence[complex], slack: float) -> Match:
-    """Match a pattern that may be turned about the origin by any angle."""
-    points = np.array(list(pattern.values()))
-    turns = np.exp(1j * np.radians(np.arange(0.0, 360.0, 1.5)))
-    return _best(pattern, points * turns[:, None], np.zeros(len(turns)), blobs, slack)
-
-
 def _best(
     pattern: Mapping[str, complex],
     placings: Points,
     prior: NDArray[np.float64],
     blobs: Sequence[complex],
     slack: float,
-) -> Match:
+) -> dict[str, int]:
     """Score each placing of the pattern. A robot without a blob costs 1; one with a blob, less."""
     if not len(blobs):
-        return Match({}, 0.0)
+        return {}
     costs = np.abs(placings[:, :, None] - np.array(blobs)) ** 2 / slack**2  # placing, robot, blob
     # A blob can only belong to the robot that it is nearest to.
     costs = np.where(costs <= costs.min(axis=1, keepdims=True), costs, np.inf)
@@ -81,4 +65,4 @@ def _best(
         crowded = (others < min(1.0, least[best, robot] + _RIVAL)).any()
         if least[best, robot] < 1.0 and not contested and not crowded:
             sure[name] = blob
-    return Match(sure, float((least[best] < 1.0).mean()))
+    return sure

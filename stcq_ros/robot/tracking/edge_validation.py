@@ -32,7 +32,8 @@ class EdgeValidator:
         self._odometry = odometry
         self._peers = peers
         self._heading = heading
-        self.at_start = True  # the fleet has not moved, so the mission's start position and heading hold
+        self.at_start = True  # the fleet has not run an epoch
+        self.has_hint = mission.has_starts  # the mission says where the robots stand, for all that is known
         self.since = -inf  # from when on sightings count
         self._confirmed = dict.fromkeys(tracker.neighbours, -inf)
         self._undisputed: dict[str, float] = {}
@@ -49,7 +50,7 @@ class EdgeValidator:
         if self.at_start and not took_part:
             self._heading.is_known = False
             self._tracker.tracks.clear()
-        self.at_start = False
+        self.at_start = self.has_hint = False
 
     def view(self, now: float, running: Collection[str] = ()) -> dict[str, complex]:
         """What to tell the neighbours."""
@@ -85,10 +86,10 @@ class EdgeValidator:
     def complaint(self, neighbour: str, now: float) -> str:
         """Why the edge to a neighbour that is heard is not good."""
         if not self._heading.is_known:
-            return "this robot has yet to recover the shared heading from its neighbours"
+            return "not found yet"
         if neighbour not in self.view(now):
             advice = ": check its `start`, and this robot's `start` and `heading`"
-            return "not seen" + advice * self.at_start
+            return "not seen" + advice * self.has_hint
         if self._name not in self._peers.views(now).get(neighbour, {}):
             return "it does not see this robot"
         if neighbour not in self.disputed(now):

@@ -30,10 +30,10 @@ class HeadingAligner:
         self._listed = mission.robots[name].heading
         self._error = platform.heading_error
         self._blur = platform.sensor.bearing_error
-        self._usual_offset = 2.0 * platform.heading_error + 3.0 * self._blur + 0.01
+        self.usual_offset = 2.0 * platform.heading_error + 3.0 * self._blur + 0.01
         self._put_down = 0.0  # how far it had been turned when its heading was last taken from the mission
         self._offsets: dict[str, float] = {}
-        self.is_known = True  # it is not in an agent that came up after the fleet had moved
+        self.is_known = mission.has_starts  # nor is it in an agent that came up after the fleet had moved
 
     def restart(self) -> None:
         """A round has begun, so the last epoch's offsets no longer count."""
@@ -48,7 +48,7 @@ class HeadingAligner:
     def follow(self, neighbour: str, mine: complex, theirs: complex, calm: bool) -> None:
         """During an epoch, turn a little towards a neighbour, or gyros creep apart until the fleet cannot rest."""
         offset = self._offsets[neighbour] = _offset(mine, theirs) if calm else 0.0
-        if self._blur < abs(offset) < 2.0 * self._usual_offset:
+        if self._blur < abs(offset) < 2.0 * self.usual_offset:
             self._tracker.turn(_GAIN * (offset - copysign(self._blur, offset)))
 
     def is_outlier(self, neighbours: Collection[str]) -> bool:
@@ -64,7 +64,7 @@ class HeadingAligner:
             self._tracker.turn(offset)  # all disagree with this robot, so it goes all the way
         elif offsets and self._error:
             # A neighbour that is far off goes all the way itself, and must not drag this robot along.
-            limit = self._usual_offset if len(offsets) > 1 else inf
+            limit = self.usual_offset if len(offsets) > 1 else inf
             total = sum(w * max(-limit, min(limit, one)) for w, one in zip(weights, offsets, strict=True))
             self._tracker.turn(0.5 * total / sum(weights) / (1.0 + (self._blur / self._error) ** 2))
 
@@ -81,7 +81,7 @@ class HeadingAligner:
 
     def _common(self, offsets: list[float]) -> float:
         """The mean offset, if all are more than usual in the same direction; else zero."""
-        one_sided = min(offsets) > self._usual_offset or max(offsets) < -self._usual_offset
+        one_sided = min(offsets) > self.usual_offset or max(offsets) < -self.usual_offset
         return sum(offsets) / len(offsets) if one_sided else 0.0
 
 

@@ -1,21 +1,24 @@
-"""Finds neighbours that have no track, or have left it.
+"""Finds neighbours near where a start position, a track or another robot puts them.
 
 All of this only proposes. An edge is used once its two robots' measurements agree: see `edge_validation.py`.
+A robot that this does not bring back needs a search: see `localization/`.
 """
 
-from cmath import phase
 from collections.abc import Collection, Mapping
 from math import inf
 
-from ...mission.model import Mission, in_plane
+from ...mission.model import Mission, Point, in_plane
+from ..coordination.peers import Peers
 from ..perception.odometry import DeadReckoning
-from .association import match_shifted, match_turned
+from .association import match_shifted
+from .edge_validation import EdgeValidator
+from .heading_alignment import HeadingAligner
 from .tracker import Tracker
 
 Views = Mapping[str, Mapping[str, complex]]
 """For each neighbour, where it sees its own neighbours."""
 
-_REACH = 0.5  # m: how far a robot may be moved unnoticed and still be found
+_REACH = 0.5  # m: how far from its track a neighbour is looked for
 _WIDENING = 0.2  # m/s at which the search around a lost track widens
 _PATTERN_SIZE = 16
 
@@ -23,7 +26,17 @@ _PATTERN_SIZE = 16
 class Reacquisition:
     """The ways to find a neighbour, each applied to the blobs of the tracker's last update."""
 
-    def __init__(self, mission: Mission, name: str, tracker: Tracker, odometry: DeadReckoning) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        name: str,
+        tracker: Tracker,
+        odometry: DeadReckoning,
+        peers: Peers,
+        heading: HeadingAligner,
+        edges: EdgeValidator,
+    ) -> None:
+        self._peers, self._heading, self._edges = peers, heading, edges
         self._platform = platform = mission.platform
         self._name = name
         self._tracker = tracker
@@ -35,9 +48,30 @@ class Reacquisition:
         }
         nearest = sorted(starts, key=lambda other: abs(starts[other]))[:_PATTERN_SIZE]
         self._starts = {other: starts[other] for other in (*tracker.neighbours, *nearest)}
-        self._turns: list[complex] = []
 
-    def by_starts(self, trusted: Collection[str]) -> None:
+    def update(self, now: float, running: Collection[str], offsets: Mapping[str, Point]) -> None:
+        """Look in a new scan for those that are not `running`. `offsets` of the slots say where, once settled."""
+        tracker, edges, peers = self._tracker, self._edges, self._peers
+        if not tracker.has_news or now < edges.since:
+            return
+        if edges.has_hint:
+            self._heading.take_from_mission()
+        views = peers.views(now)
+        standing = [n for n in views if peers.beacons[n].decision is None and not peers.is_overdue(n, now)]
+        tracker.update(now, "search", set(tracker.neighbours).difference(standing, running))
+        if not self._heading.is_known:
+            return
+        trusted = {*edges.confirmed(now), *running}
+        if edges.has_hint:
+            self._by_starts(trusted)
+            self._by_hints(now, views, trusted)
+            return
+        self._drop_doubtful_tracks(now, views, trusted, standing=not running)
+        self._by_hints(now, views, trusted)
+        self._by_track(now, views, trusted, {name: -in_plane(at) for name, at in offsets.items()})
+        self._by_witnesses(now, views, trusted)
+
+    def _by_starts(self, trusted: Collection[str]) -> None:
         """Before the first epoch, the robots stand about where the mission says."""
         if self._identified:
             return
@@ -47,12 +81,12 @@ class Reacquisition:
         for name in tracker.neighbours:
             if name in trusted:
                 continue
-            if name in match.blobs:
-                tracker.assign(name, match.blobs[name])
-            elif name in tracker.claimed and tracker.claimed[name] in match.blobs.values():
+            if name in match:
+                tracker.assign(name, match[name])
+            elif name in tracker.claimed and tracker.claimed[name] in match.values():
                 tracker.disown(name)
 
-    def by_hints(self, now: float, views: Views, trusted: Collection[str]) -> None:
+    def _by_hints(self, now: float, views: Views, trusted: Collection[str]) -> None:
         """A neighbour that sees this robot thereby says where it is itself."""
         for name, view in views.items():
             if self._name in view and name not in self._tracker.claimed and not self._identified:
@@ -62,7 +96,7 @@ class Reacquisition:
                     name, distances, self._slack({name: hint}), self._explained(name, now, views, trusted)
                 )
 
-    def by_search(
+    def _by_track(
         self, now: float, views: Views, trusted: Collection[str], slots: Mapping[str, complex]
     ) -> None:
         """A lost neighbour is the only unexplained blob near its way, or at its place in `slots`."""
@@ -82,7 +116,26 @@ class Reacquisition:
                 {*tracker.claimed.values(), *self._explained(name, now, views, trusted)},
             )
 
-    def drop_impostors(self, now: float, views: Views, trusted: Collection[str]) -> None:
+    def _by_witnesses(self, now: float, views: Views, trusted: Collection[str]) -> None:
+        """A neighbour that was hidden during a search is where a trusted one sees it."""
+        tracker = self._tracker
+        untracked = [name for name in tracker.neighbours if name not in tracker.tracks]
+        beyond = self._beyond(now, {name: views[name] for name in views if name in trusted and untracked})
+        for name in untracked:
+            if name in beyond and not self._identified:
+                distances = [abs(blob - beyond[name]) for blob in self._blobs()]
+                self._take(name, distances, self._slack({name: beyond[name]}), tracker.claimed.values())
+
+    def _drop_doubtful_tracks(self, now: float, views: Views, trusted: set[str], standing: bool) -> None:
+        if standing:
+            self._heading.straighten(self._edges.mutual(now))
+        for name in self._edges.disputed(now) - trusted:
+            if trusted and self._tracker.tracks[name].hits > 8:
+                self._tracker.disown(name)  # following it has not helped: try the neighbour's word
+        if standing:
+            self._drop_impostors(now, views, trusted)
+
+    def _drop_impostors(self, now: float, views: Views, trusted: Collection[str]) -> None:
         """Give up a track that sits on a robot which a trusted neighbour knows by another name.
 
         In a symmetric formation two robots can each take a wrong robot for the other, and still agree.
@@ -91,49 +144,6 @@ class Reacquisition:
             others = [other for other in trusted if other != name]
             if not self._identified and place in self._explained(name, now, views, others):
                 self._tracker.disown(name)
-
-    def by_shift(self, now: float, views: Views) -> None:
-        """If this robot was carried, its neighbours and theirs still stand as they did, all shifted alike."""
-        tracker = self._tracker
-        if self._identified or not tracker.tracks:
-            return
-        centre = self._odometry.centre
-        pattern = self._beyond(now, views) | {
-            name: track.at(now) - centre for name, track in tracker.tracks.items()
-        }
-        match = match_shifted(pattern, self._blobs(), _REACH + 0.1, self._slack(pattern))
-        if match.found >= 0.7:
-            for name in tracker.neighbours:
-                if name in match.blobs:
-                    tracker.assign(name, match.blobs[name])
-
-    def by_turning(self, views: Views) -> bool:
-        """Recover the shared heading: turn until the scene is as the neighbours describe it. True when done."""
-        tracker, blobs = self._tracker, self._blobs()
-        pattern = {name: -view[self._name] for name, view in views.items() if self._name in view}
-        witnesses = list(pattern)
-        found: Mapping[str, int] = tracker.claimed
-        if witnesses and not self._identified:
-            for name in witnesses:
-                for other, at in views[name].items():
-                    if other != self._name:
-                        pattern.setdefault(other, pattern[name] + at)
-            match = match_turned(pattern, blobs, self._slack(pattern))
-            found = match.blobs if match.found >= 0.7 else {}
-        if not witnesses or not all(name in found for name in witnesses):
-            del self._turns[:1]
-            return False
-        turn = sum(at * blobs[found[name]].conjugate() for name, at in pattern.items() if name in found)
-        self._turns = [earlier for earlier in self._turns if abs(phase(turn * earlier.conjugate())) < 0.15]
-        self._turns.append(turn)
-        if len(self._turns) < 3:
-            return False
-        tracker.turn(phase(sum(self._turns)))
-        self._turns = []
-        for name in tracker.neighbours:
-            if name in found:
-                tracker.assign(name, found[name])
-        return True
 
     def _blobs(self) -> list[complex]:
         centre = self._odometry.centre

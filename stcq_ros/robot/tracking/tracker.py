@@ -2,6 +2,7 @@
 
 from cmath import phase, rect
 from collections.abc import Collection
+from dataclasses import replace
 from math import inf, sqrt
 
 from ...mission.model import Mission
@@ -112,6 +113,4 @@ class Tracker:
         self._odometry.turn_frame(angle)
         for track in self.tracks.values():
             track.turn(centre, rotation, self._odometry.time)
-        self.blobs = [
-            Blob(centre + (b.position - centre) * rotation, b.deviation, b.time) for b in self.blobs
-        ]
+        self.blobs = [replace(blob, position=centre + (blob.position - centre) * rotation) for blob in self.blobs]

@@ -173,7 +173,8 @@ def test_a_grid_is_held_by_short_edges_with_up_to_four_neighbours():
 
 
 def test_robots_hide_each_other_only_from_a_range_sensor():
-    assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.0]) == ((0, 1), (1, 2))
+    assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.5]) == ((0, 1), (1, 2))
+    assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.0]) == ((0, 1), (1, 2), (2, 3))  # glimpsed, for want of others
     assert visible_edges(BURGER, [0.0, 0.6, 1.2], obstacles=[0.3]) == ((1, 2),)
     assert visible_edges(IDEAL, [0.0, 0.6, 1.2], obstacles=[0.3]) == ((0, 1), (0, 2), (1, 2))
 
@@ -245,7 +246,7 @@ ROOM = walls([-0.5 - 0.5j, 1.1 - 0.5j, 1.1 + 0.5j, -0.5 + 0.5j, -0.5 - 0.5j], 0.
         ([0, 0.6], [0, 1], {"obstacles": [np.inf]}, "obstacle is not a finite number"),
         ([0, 0.6], [0, 1], {"edges": [(0, 2)]}, "from 0 to 1"),
         ([0, 0.05], [0, 1], {"edges": [(0, 1)]}, "ann and bob are 0.05 m apart"),
-        ([0, 3], [0, 1], {}, "joins ann and bob. Put each within 2.00 m"),
+        ([0, 3.3], [0, 1], {}, "joins ann and bob. Put each within 2.00 m"),
         ([0, 0.6], [0, 0.2], {}, "slots of ann and bob are 0.20 m apart.*Widen"),
         ([0, 0.6], [0, 3], {}, "in the formation, no chain"),
         ([0, 0.6], [0.6, 0], {"tied": True}, "ann and bob find no way past each other.*any slot"),

@@ -1,0 +1,1 @@
+"""Mutual localization: the search in which robots find out who is who, and agree on a heading."""

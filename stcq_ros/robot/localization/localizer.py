@@ -1,0 +1,166 @@
+"""When a robot calls a search or joins one, and what it says if the search leaves a doubt."""
+
+from math import degrees, inf
+
+import numpy as np
+
+from ...mission.model import Mission, in_plane
+from ...mission.view import View
+from ..coordination.agreement import Agreement
+from ..coordination.peers import Peers
+from ..subsystems import Subsystems
+from ..tracking.edge_validation import EdgeValidator
+from ..tracking.heading_alignment import HeadingAligner
+from .search import Search
+from .sightings import Sightings
+
+_STRANDED = 3.0  # s in which tracks and hints get their chance
+_JUDGED = 1.2  # s into a round from which its confirmed edges say something
+_TRIES = 2  # searches in a row that are called with nothing new in sight
+_MOST_TRIES = 6
+_NEW = 0.25  # m from anything that was there before
+
+# How little speaks for a robot's heading. Each edge that bears it out lowers `_UNSUPPORTED` by one.
+_IN_TEAM, _UNSUPPORTED, _UNKNOWN = 0, 7, 8
+
+
+class Localizer:
+    """`search` is the one that the robot takes part in, if any."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        name: str,
+        subsystems: Subsystems,
+        peers: Peers,
+        heading: HeadingAligner,
+        edges: EdgeValidator,
+        agreement: Agreement,
+    ) -> None:
+        self._mission, self._name, self._subsystems = mission, name, subsystems
+        self._peers, self._heading, self._edges, self._agreement = peers, heading, edges, agreement
+        self.search: Search | None = None
+        self.searches = 0
+        self.outcome = ""  # what the last search left in doubt, and the cure
+        self._last_number = -1
+        self._tries = self._mistakes = 0
+        self._doubt = _UNSUPPORTED
+        self._stranded_since = inf
+        self._checks_starts = False
+        self._scene = Sightings(subsystems.odometry)
+        self._known: list[complex] | None = None  # what stood around the robot after its last try
+
+    def forgive(self) -> None:
+        """An epoch has gone well, or the operator has reset the fleet."""
+        self._tries = self._mistakes = 0
+
+    def note_mistake(self) -> None:
+        """An epoch has ended because neighbours were not where they should be.
+
+        In a symmetric formation a robot that was turned takes each neighbour for another, and all edges agree.
+        """
+        self._mistakes += 1
+
+    def invitation(self, now: float) -> int | None:
+        """The number of a search that others need this robot in."""
+        numbers = [
+            beacon.signal.search
+            for name, beacon in self._peers.beacons.items()
+            if beacon.signal is not None and beacon.signal.urge and not self._peers.is_overdue(name, now)
+        ]
+        return max(numbers) if numbers and max(numbers) > self._last_number else None
+
+    def review(self, now: float, running: bool, able: bool) -> str:
+        """Do the periodic work between searches. Return a reason to call one."""
+        strangers = [] if running or not able else self._agreement.strangers(now)
+        self._stranded_since = min(self._stranded_since, now) if strangers else inf
+        if running:
+            self._doubt, self.outcome = _IN_TEAM, ""
+        elif now > self._edges.since + _JUDGED and able:
+            support = min(len(self._edges.confirmed(now)), _UNSUPPORTED - 1)
+            self._doubt = _UNSUPPORTED - support if strangers else _IN_TEAM
+        if self._mistakes >= 2 and able and not running and self._tries < _TRIES:
+            self._doubt = _UNSUPPORTED
+            return "this robot may have taken one neighbour for another"
+        if not strangers or not self._has_tries(now):
+            return ""
+        if not self._heading.is_known and not self._tries:
+            return "this robot does not know where the others are"
+        if now - self._stranded_since < _STRANDED or not self._subsystems.tracker.blobs:
+            return ""
+        hint = "the start positions do not fit: " * self._edges.has_hint
+        return f"{hint}no usable edge leads to {', '.join(strangers)}"
+
+    def begin(self, now: float, number: int) -> None:
+        """Take part in a search."""
+        known, self._checks_starts = self._heading.is_known, self._edges.has_hint
+        if self._edges.at_start and not self.searches:
+            self._heading.take_from_mission()
+        self.searches += 1
+        self.search = Search(
+            self._mission,
+            self._name,
+            self._subsystems,
+            self._peers,
+            now,
+            number=number,
+            serial=self.searches % 256,
+            doubt=self._doubt if known else _UNKNOWN,
+            tolerance=self._heading.usual_offset * known,
+        )
+        self._edges.has_hint, self._mistakes, self.outcome = False, 0, ""
+        self._subsystems.guard.reset()
+        self._peers.speak_by(now)
+
+    def end(self, now: float, *, finished: bool) -> None:
+        """Leave the search. A robot that has not `finished` it may join it again."""
+        search, self.search = self.search, None
+        assert search is not None
+        search.end()
+        self._heading.is_known = self._heading.is_known or bool(search.links)
+        self._stranded_since, self._known = inf, None
+        self._scene.clear()
+        if not finished:
+            return
+        strangers, self._last_number = search.strangers(now), search.number
+        self._tries += _TRIES if strangers and not self._tries else 1
+        if strangers:
+            self.outcome = self._advice(search, strangers)
+            self._subsystems.log.say("warning", "search", self.outcome)
+        elif self._checks_starts and (flaws := self._flaws_of_starts(search, now)):
+            text = f"the mission's start positions are wrong: {', and '.join(flaws)}. Going on without them"
+            self._subsystems.log.say("warning", "starts", text)
+
+    def _has_tries(self, now: float) -> bool:
+        """After its tries, a robot calls another search only once something has been moved."""
+        if self._tries < _TRIES or self._tries >= _MOST_TRIES:
+            return self._tries < _TRIES
+        self._scene.add(self._subsystems.tracker.blobs, now)
+        series = self._scene.series(now)
+        seen = series.weights[0] > 0.0
+        places = (series.positions * seen).sum(axis=1) / seen.sum(axis=1)
+        if self._known is None:
+            self._known = places.tolist() if seen.shape[1] >= 15 else None
+            return False
+        steady = places[seen.sum(axis=1) >= 12]
+        return bool((np.abs(steady[:, None] - self._known).min(axis=1, initial=inf) > _NEW).any())
+
+    def _advice(self, search: Search, strangers: list[str]) -> str:
+        view = View(self._mission.platform)
+        reach = f"{min(view.reach, view.tilted_reach, 1.5):.1f} m"
+        if search.links:
+            return (
+                f"in doubt about {', '.join(strangers)}: move {'it' if len(strangers) == 1 else 'them'} "
+                f"within {reach} of the others, with a free line of sight"
+            )
+        room = "give it 10 cm of room, and " * search.is_boxed_in
+        return f"in doubt about where this robot is: {room}move it within {reach} of another, with a free line of sight"
+
+    def _flaws_of_starts(self, search: Search, now: float) -> list[str]:
+        robots, platform = self._mission.robots, self._mission.platform
+        flaws = [f"this robot faces {abs(degrees(search.turned)):.0f}° off its `heading`"] * bool(search.turned)
+        for name, at in self._subsystems.tracker.view(now).items():
+            off = abs(at - in_plane(robots[name].start) + in_plane(robots[self._name].start))
+            if off > 2.0 * platform.start_error + 0.1:
+                flaws.append(f"{name} stands {off:.1f} m off, seen from here")
+        return flaws[:3]
