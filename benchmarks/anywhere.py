@@ -22,7 +22,9 @@ CASES = {  # the share of the runs that each gets, and how it differs from six B
 
 def main():
     seeds, jobs, cases = seeds_from_arguments(__doc__, 500, case=tuple(CASES))
-    print("| Case | Placements | Formed | Contacts | Wrong identities | Median first epoch | Median time | Worst axis |")
+    print(
+        "| Case | Placements | Formed | Contacts | Wrong identities | Median first epoch | Median time | Worst axis |"
+    )
     print("|---|---|---|---|---|---|---|---|")
     for case in cases:
         share, keys = CASES[case]

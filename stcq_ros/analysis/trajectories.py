@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..mission.model import HOME, Mission, in_plane
 from ..robot.actions import Sampled
-from ..sim.outcome import Array
+from ..sim.outcome import Array, best_turn
 from .agent_log import AgentLog
 from .slots import EpochSlots, Points
 from .timeline import Epoch, Timeline
@@ -61,10 +61,17 @@ def trajectories_of(
         its = EpochSlots(mission, record)
         goals[during] = its.goals(timeline.angles(epoch, times[during]))
         slots[during] = _moving(its, timeline, epoch, times[during])
+        members[during] = [name in record.members for name in names]
+        turns = np.ones((during.stop - during.start, 1), complex)
+        if not (measured or mission.has_starts):  # the shared axes lie any way in the room
+            inside = [name in record.members for name in names]
+            turns[:, 0] = best_turn(np.nan_to_num(points[during][:, inside]), slots[during][:, inside])
+        goals[during] *= turns
+        slots[during] *= turns
         shifts = _mean((points[during] - slots[during])[times[during] <= epoch.arrival])
         if its.is_planned and not np.isnan(shifts).all():
-            plans[number] = its.paths + shifts[~np.isnan(shifts)][0]
-        members[during] = [name in record.members for name in names]
+            first = np.flatnonzero(~np.isnan(shifts))[0]
+            plans[number] = its.paths * turns[first] + shifts[first]
         running = times[during] <= epoch.end
         bound = record.error_floor + record.error_amplitude * np.exp(
             -record.decay * (times[during] - epoch.start)

@@ -14,6 +14,7 @@ from ..mission.load import load_mission
 from ..mission.model import Mission
 from ..mission.pin import write_pinned
 from ..mission.stages import Stage, stages_of, travel_time
+from ..mission.view import View
 from .output import Progress, emit
 
 
@@ -47,12 +48,13 @@ def main(arguments: Namespace) -> int:
                 "guaranteed_error": stage.design.error_floor,
             }
             for stage in stages
+            if mission.has_starts
         ],
     }
     sections = [
         _parameters(mission, design),
         _robots(design),
-        _plans(stages),
+        _plans(stages) if mission.has_starts else _anywhere(mission),
         _changes(mission, changes),
         _verdict(mission, verdict, stages),
     ]
@@ -137,6 +139,14 @@ def _plans(stages: Sequence[Stage]) -> list[str]:
             f"{up(stage.design.error_floor):g}"
             for number, stage in enumerate(stages, 1)
         ),
+    ]
+
+
+def _anywhere(mission: Mission) -> list[str]:
+    return [
+        "The robots can see and hold this formation. They choose slots and edges once they have found each other,",
+        f"so put each down within {View(mission.platform).sure_reach:.1f} m of another, with a free line of sight. "
+        "Times below count from their arrival.",
     ]
 
 

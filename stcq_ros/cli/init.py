@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--shape", default="circle", help=f"{', '.join(SHAPES)} (default: %(default)s)")
     add("--spacing", type=float, metavar="METRES", help="between adjacent slots (default: by platform)")
     add("--platform", default=Platform.preset, help=f"{', '.join(PRESETS)} (default: %(default)s)")
+    add("--anywhere", action="store_true", help="no start positions: the robots find out where they are")
     add(
         "--start",
         action="append",
@@ -50,7 +51,12 @@ def main(arguments: Namespace) -> int:
     if robots is None:
         robots = len(starts) if starts else _USUAL_ROBOTS
     text = starter_mission(
-        robots, arguments.shape, platform=arguments.platform, spacing=arguments.spacing, starts=starts
+        robots,
+        arguments.shape,
+        platform=arguments.platform,
+        spacing=arguments.spacing,
+        starts=starts,
+        anywhere=arguments.anywhere,
     )
     mission = parse_mission(text, str(path))
     write_new(path, text.encode())

@@ -149,6 +149,10 @@ def _of_travel(mission: Mission, problem: Problem, stages: Sequence[Stage]) -> t
     disturbance = problem.disturbance
     pauses = f", and stand {ROUND_TIME:g} s between two" if len(stages) > 1 else ""
     plans = (f"the robots make the plans above{pauses}; obstacles lead to others",) if stages else ()
+    if not mission.has_starts:
+        plans = (
+            "the robots hold the formation on adjacent slots; each plan on the way is certified on board",
+        )
     if problem.is_exact:
         return plans
     if not stages:

@@ -104,7 +104,10 @@ def _starts(mission: Mission) -> _Faults:
             yield ("world", "starts"), "the robots have their own `start`. Remove one of the two."
         return
     if mission.formation is None and not any(robot.slot for robot in mission.robots.values()):
-        yield (), "the key `formation` is missing. Add one, such as `formation: {shape: circle, spacing: 0.6}`."
+        yield (
+            (),
+            "the key `formation` is missing. Add one, such as `formation: {shape: circle, spacing: 0.6}`.",
+        )
     if not mission.is_planned:
         cause = "consensus needs edges that stay in sight, which depends on where the robots start"
         yield ("motion",), f"{cause}. Give each robot a `start`, or set `motion: planned`."
@@ -193,7 +196,7 @@ def _open_formations(mission: Mission) -> _Faults:
             if any(len(slot) != mission.axes for slot in formation.slots):
                 yield (
                     (*place, "slots"),
-                    f"mixed axes. Give each slot {mission.axes} coordinates{', as the starts have' * mission.has_starts}.",
+                    f"mixed axes. Give each slot {mission.axes} coordinates, as the robots' positions have.",
                 )
         elif formation.shape not in SHAPES:
             yield (

@@ -42,7 +42,9 @@ def parse_mission(text: str, source: str = "mission", revision: int = REVISION) 
     except InputError as error:
         raise document.error(("namespace",), str(error)) from None
     if not any(robot.start for robot in given.robots.values()):
-        given = replace(given, has_starts=False, motion=given.motion if document.find("motion") else "planned")
+        given = replace(
+            given, has_starts=False, motion=given.motion if document.find("motion") else "planned"
+        )
     check_given(given, document)
     mission = replace(
         with_slots(given),

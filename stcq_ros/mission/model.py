@@ -114,7 +114,9 @@ class Formation:
 class Mission:
     """A checked mission file, with every slot and the tolerance filled in."""
 
-    robots: Mapping[str, RobotEntry] = key("The robots, by name, or a list of names. A name is also a ROS namespace.")
+    robots: Mapping[str, RobotEntry] = key(
+        "The robots, by name, or a list of names. A name is also a ROS namespace."
+    )
     edges: tuple[tuple[str, str], ...] = key("The pairs of robots that measure and hear each other.", ())
     version: int = key("The format of this file.", FORMAT_VERSION)
     namespace: str = key("A prefix such as `/lab` for the robots' and the fleet's topics.", "")

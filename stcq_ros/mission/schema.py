@@ -34,7 +34,9 @@ def mission_schema() -> Schema:
     top["edges"]["items"].update(uniqueItems=True)
     graphs = {"edges": {"type": "array"}, "formation": {"type": "object"}, "motion": {"const": "planned"}}
     schema["anyOf"] = [{"required": [name], "properties": {name: rule}} for name, rule in graphs.items()]
-    schema["anyOf"].append({"properties": {"robots": {"additionalProperties": {"not": {"required": ["start"]}}}}})
+    schema["anyOf"].append(
+        {"properties": {"robots": {"additionalProperties": {"not": {"required": ["start"]}}}}}
+    )
     for formation in (top["formation"], top["formations"]["additionalProperties"]["anyOf"][1]):
         formation["properties"]["shape"].update(enum=[*SHAPES, None])
     top["version"].update(minimum=1, maximum=FORMAT_VERSION)

@@ -9,6 +9,7 @@ import numpy as np
 from ..design.build import MAX_DESIGNED_ROBOTS, quick_design
 from ..errors import InputError
 from .convert import suggest
+from .designer import design_mission
 from .document import shown
 from .geometry import Array, closest_pass
 from .layout import DIGITS, Arranger, Layout
@@ -35,10 +36,12 @@ def starter_mission(
     platform: str = Platform.preset,
     spacing: float | None = None,
     starts: Sequence[Sequence[float]] | None = None,
+    anywhere: bool = False,
 ) -> str:
     """The text of a mission in which robots r1, r2, ... take a shape with adjacent slots `spacing` apart.
 
     Each of `starts` is x, y and optionally a heading. Without them, robots start a little off their slots.
+    With `anywhere` the mission has no start positions, and the robots find out where they are.
     """
     _check_choice("shape", shape, SHAPES)
     _check_choice("platform", platform, PRESETS)
@@ -47,15 +50,22 @@ def starter_mission(
     preset = PRESETS[platform]
     room = room_needed(preset, Safety.clearance)
     spacing = _spacing(spacing, preset, room)
+    title = f"{robots} robots in the shape `{shape}`, {spacing:g} m apart."
+    source = f"{shape} of {robots} on {platform}, {spacing:g} m apart"
+    if anywhere:
+        if starts is not None:
+            raise InputError("starts: robots that are put down anywhere have none. Give one or the other.")
+        text = _short_form(title, preset, robots, f"{{shape: {shape}, spacing: {spacing:g}}}")
+        design_mission(parse_mission(text, source))
+        return text
     poses = np.zeros((robots, 3)) if starts is None else _poses(starts, robots)
     arranger = Arranger(preset, SHAPES[shape](robots), spacing, poses[:, 2], room)
     if starts is None:
         layout = arranger.with_own_starts()
     else:
         layout = arranger.with_starts(_apart(poses[:, :2] @ [1, 1j], preset))
-    title = f"{robots} robots in the shape `{shape}`, {spacing:g} m apart."
     head = _head(title, preset, layout, poses[:, 2].tolist())
-    mission = parse_mission(head, f"{shape} of {robots} on {platform}, {spacing:g} m apart")
+    mission = parse_mission(head, source)
     _check_joined(mission, layout)
     duration = _duration(mission)
     return head + _edges(mission, layout) + _tail(preset, duration)
@@ -176,6 +186,18 @@ motion: planned
 #   slot:    its place in the formation, which forms around the centre of the start positions if there is room
 robots:
 {robots}
+"""
+
+
+def _short_form(title: str, platform: Platform, robots: int, formation: str) -> str:
+    return f"""\
+# {title} Put them down anywhere, each in sight of another.
+# After a change, check this file with `stcq design` and try it with `stcq simulate`.
+version: {FORMAT_VERSION}
+platform: {platform.preset}
+robots: [{", ".join(f"r{number + 1}" for number in range(robots))}]  # their ROS namespaces
+formation: {formation}  # its x axis is where r1 faces at the start
+motion: planned
 """
 
 

@@ -51,6 +51,11 @@ class View:
         """The longest edge that is seen whichever way a robot faces."""
         return min(self.farthest, self.resolved) - (0.0 if self._sensor.kind == "poses" else abs(self._mount))
 
+    @property
+    def sure_reach(self) -> float:
+        """The longest edge that a tilted beam sees too."""
+        return min(self.reach, self.tilted_reach)
+
     def flaws(self, positions: Array, headings: Array, looks: Array) -> tuple[Array, Array]:
         """For each row (observer, neighbour) of `looks`: its `Flaw`, and the robot in the way, if any."""
         origins, doubt = positions, 0.0

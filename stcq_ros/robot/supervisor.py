@@ -28,7 +28,14 @@ from .tracking.heading_alignment import HeadingAligner
 from .tracking.reacquisition import Reacquisition
 
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
-_ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search")  # reasons for a new round that are no fault
+_ROUTINE = (
+    "shape",
+    "edge",
+    "plan",
+    "order",
+    "shutdown",
+    "search",
+)  # reasons for a new round that are no fault
 
 
 class Supervisor:
@@ -236,6 +243,7 @@ class Supervisor:
             search.work(now)
         if search.is_over(now):
             self.localizer.end(now, finished=True)
+            self._halted = (now, "the search has ended")
             self.agreement.call(now)  # only what is measured from rest counts
 
     def _partners(self) -> tuple[str, ...]:
@@ -310,7 +318,7 @@ class Supervisor:
         self._end_epoch(now, reason)
         self.agreement.call(now, progress, shape)
         self._subsystems.log.say(
-            "info" if kind in _ROUTINE else "warning", kind, f"halting the fleet: {reason}"
+            "info" if kind in _ROUTINE else "warning", kind, f"{'calling a search' if kind == 'search' else 'halting the fleet'}: {reason}"
         )
 
     def _end_epoch(self, now: float, reason: str) -> None:

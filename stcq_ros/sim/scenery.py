@@ -1,6 +1,7 @@
 """Where a simulated world's walls are, and where its robots really stand at the start."""
 
 from cmath import rect
+from math import sqrt
 
 import numpy as np
 
@@ -69,13 +70,13 @@ def _pitch(mission: Mission) -> float:
 
 def _half_side(mission: Mission) -> float:
     """Of the square around the origin in which robots are scattered."""
-    return _pitch(mission) * len(mission.names) ** 0.5
+    return _pitch(mission) * sqrt(len(mission.names))
 
 
 def _scattered(mission: Mission, rng: np.random.Generator) -> dict[str, tuple[complex, float]]:
     """Each robot is put down facing any way, clear of everything, and in sure sight of an earlier one."""
     view, pitch, room = View(mission.platform), _pitch(mission), mission.platform.body.radius + _GAP
-    reach = max(min(view.reach, view.tilted_reach, 2.5 * pitch), 1.2 * pitch)
+    reach = max(min(view.sure_reach, 2.5 * pitch), 1.2 * pitch)
     walls = [(complex(x1, y1), complex(x2, y2)) for x1, y1, x2, y2 in mission.world.walls]
     centres: list[complex] = []
     for name in mission.names:
@@ -93,4 +94,6 @@ def _scattered(mission: Mission, rng: np.random.Generator) -> dict[str, tuple[co
                 "Say where the robots stand in `world.starts`."
             )
     order = rng.permutation(len(centres))
-    return {name: (centres[at], rng.uniform(-np.pi, np.pi)) for name, at in zip(mission.names, order, strict=True)}
+    return {
+        name: (centres[at], rng.uniform(-np.pi, np.pi)) for name, at in zip(mission.names, order, strict=True)
+    }

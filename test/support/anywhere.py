@@ -67,7 +67,9 @@ def posts_among(points, seed):
 def anywhere(points, facing, *, platform="turtlebot3_burger", shape="circle", posts=(), tilt=0.0, **keys):
     names = [f"r{number + 1}" for number in range(len(points))]
     world = {
-        "starts": {n: [at.real, at.imag, yaw] for n, at, yaw in zip(names, map(complex, points), facing, strict=True)},
+        "starts": {
+            n: [at.real, at.imag, yaw] for n, at, yaw in zip(names, map(complex, points), facing, strict=True)
+        },
         "posts": [[post.real, post.imag, POST] for post in posts],
         "tilt": tilt,
     }

@@ -79,7 +79,8 @@ class Saboteur:
         for _ in range(50):
             by = rect(self.rng.uniform(0.15, 0.35), self.rng.uniform(-3.2, 3.2))
             if world.gap(name, world.bases[name].centre + by) > 0.15:
-                world.carry(name, by, self.rng.choice((0.0, self.rng.uniform(-0.5, 0.5))))
+                turns = (0.0, self.rng.uniform(-0.5, 0.5), self.rng.uniform(-3.14, 3.14))
+                world.carry(name, by, self.rng.choice(turns))
                 break
         return 0.0
 

@@ -101,7 +101,9 @@ class Domain(ExitStack):
         super().__init__()
         self.folder = folder
         # Fast DDS remembers a process's last discovery server if the variable is unset, but not if it is empty.
-        self._environment = {"ROS_LOG_DIR": str(folder / "ros"), "ROS_DISCOVERY_SERVER": ""} | (environment or {})
+        self._environment = {"ROS_LOG_DIR": str(folder / "ros"), "ROS_DISCOVERY_SERVER": ""} | (
+            environment or {}
+        )
 
     def __enter__(self):
         super().__enter__()

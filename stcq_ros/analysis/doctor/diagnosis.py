@@ -12,7 +12,7 @@ from .finding import FLEET, Finding, RobotReport, Unchecked
 from .layout import visible_radius
 from .mount import MountCheck
 from .observation import Observation, command_topic, odometry_topic, scan_topics
-from .sight import check_sight, find_sights
+from .sight import check_reach, check_sight, find_sights
 
 _SLOWEST = 0.7  # share of the platform's rate
 _WAKING = {
@@ -39,12 +39,14 @@ def diagnose(
     working = [name for name, one in examination.robots.items() if one.can_see and not one.odometry_faults]
     sights = find_sights(examination, design, working) if design else {}
     diagnosis = Diagnosis(findings=list(_check_fleet(examination)), unchecked=list(_gaps(examination)))
+    out_of_reach = list(check_reach(examination, working))
     for name in observation.robots:
         robot = _Robot(examination, name)
         diagnosis.reports[name] = replace(robot.report, sees=tuple(sights.get(name, ())))
         diagnosis.findings += [*robot.findings(fingerprint), *mounts.findings(name)]
         if not any(map(mounts.is_wrong, (name, *mission.peers[name]))):  # which explains what they see
             diagnosis.findings += check_sight(mission, sights, name, examination.at_start is not None)
+        diagnosis.findings += [finding for finding in out_of_reach if finding.robot == name]
         diagnosis.unchecked += robot.unchecked(has_looked=name in sights)
         if examination.robots[name].can_see:
             diagnosis.unchecked += mounts.unchecked(name)
@@ -130,6 +132,8 @@ class _Robot:
             yield Unchecked(name, "its sensor's noise", "that takes returns while every robot stands")
         if not has_looked:
             why = "that takes sound drivers and a design, and the fleet at its start positions or its agents running"
+            if not self._mission.has_starts:
+                why = "the robots find out who is who when they are started"
             yield Unchecked(name, "which neighbours it sees", why)
         if drivers.lidar is None and stated.kind != "poses":
             yield Unchecked(name, "rays, range limits and posts", "they are measured of a single lidar only")

@@ -1,7 +1,8 @@
-"""Holds what a standing robot sees against where the mission says that the others start."""
+"""Holds what a standing robot sees against where the others start, by the mission or by what they see."""
 
 from cmath import rect
 from dataclasses import replace
+from itertools import permutations, product
 
 import numpy as np
 
@@ -52,6 +53,8 @@ def discs_around(examination: Examination, robot: str) -> list[Disc]:
 
 def expected_in_sight(mission: Mission, robot: str) -> tuple[str, ...]:
     """A robot's neighbours. With a plan, the nearest few robots that it can see from its start position."""
+    if not mission.has_starts:
+        return ()
     if not mission.is_planned:
         return mission.neighbours[robot]
     starts = np.array([in_plane(entry.start) for entry in mission.robots.values()])
@@ -85,17 +88,35 @@ def neighbours_among(discs: list[Disc], mission: Mission, robot: str, sensor: Se
     return found
 
 
+def possible_neighbours(examination: Examination) -> dict[str, dict[str, Disc]]:
+    """Without start positions: for two robots that see something equally far away, what each of them sees there."""
+    platform = examination.mission.platform
+    discs = {robot: discs_around(examination, robot) for robot in examination.robots}
+    lever = abs(complex(*platform.sensor.mount[:2]) - platform.body.centre)
+    found: dict[str, dict[str, Disc]] = {robot: {} for robot in discs}
+    for robot, other in permutations(discs, 2):
+        for mine, theirs in product(sorted(discs[robot], key=lambda disc: abs(disc.centre)), discs[other]):
+            distance = abs(mine.centre)
+            slack = 0.03 + 2.0 * lever + 0.03 * distance + 2.0 * platform.sensor.deviation(distance)
+            if abs(distance - abs(theirs.centre)) <= slack:
+                found[robot].setdefault(other, mine)
+    return found
+
+
 def visible_radius(examination: Examination) -> tuple[float, float] | None:
     """The radius that the robots show each other's lidars, and by how much the rays' spacing leaves it in doubt."""
     mission, seen = examination.mission, []
+    possible = {} if mission.has_starts else possible_neighbours(examination)
     for robot, drivers in examination.robots.items():
         if drivers.lidar is not None:
-            discs = neighbours_among(
+            discs = possible.get(robot) or neighbours_among(
                 discs_around(examination, robot), mission, robot, mission.platform.sensor
             )
             spacing = drivers.lidar.resolution
             seen += [
-                (disc.radius, spacing * abs(disc.centre) / 2.0) for disc in discs.values() if disc.is_whole
+                (disc.radius, spacing * abs(disc.centre) / 2.0)
+                for disc in dict.fromkeys(discs.values())
+                if disc.is_whole
             ]
     if len(seen) < 2:
         return None

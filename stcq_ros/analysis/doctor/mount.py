@@ -117,7 +117,7 @@ class MountCheck:
 
     def _by_layout(self, robot: str) -> frozenset[Change]:
         mission, discs = self._mission, discs_around(self._examination, robot)
-        if mission.warnings:  # its headings may be in degrees
+        if mission.warnings or not mission.has_starts:  # its headings may be in degrees, or it has none
             return _CHANGES
         fits = frozenset(
             change

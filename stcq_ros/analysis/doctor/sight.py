@@ -8,6 +8,7 @@ from math import degrees
 from ...design.result import Design
 from ...mission.model import Mission
 from ...mission.problems import graph_of
+from ...mission.view import View
 from ...robot import events
 from ...robot.actions import SendBeacon
 from ...robot.formats.radio import Beacon
@@ -15,7 +16,7 @@ from ...robot.robot import Robot
 from .drive import script
 from .examination import Examination
 from .finding import Finding
-from .layout import expected_in_sight
+from .layout import expected_in_sight, possible_neighbours
 
 _LONGEST_REHEARSAL = 10.0  # s
 
@@ -26,6 +27,8 @@ Sights = dict[str, dict[str, complex | None]]
 def find_sights(examination: Examination, design: Design, working: Collection[str]) -> Sights:
     """What the `working` robots see: at their start positions by a rehearsal, and later as their agents say."""
     mission, at_start = examination.mission, examination.at_start
+    if at_start and not mission.has_starts:
+        return {}  # only a search can tell who is who
     beacons = _rehearse(examination, design, working, at_start[1]) if at_start else examination.beacons
     sights: Sights = {}
     for robot in working:
@@ -49,7 +52,7 @@ def check_sight(mission: Mission, sights: Sights, robot: str, at_start: bool) ->
             place = (
                 f"put both within {platform.start_error:g} m of their `start`, turn {robot} to its `heading`"
                 if at_start
-                else f"carry {name} back near its place in the formation"
+                else f"bring {name} nearer"
             )
             cure = f"{place}, clear the line between them, and check that the beam meets {name} at its height"
             if platform.sensor.blind_sectors:
@@ -65,6 +68,20 @@ def check_sight(mission: Mission, sights: Sights, robot: str, at_start: bool) ->
                     f"{robot} and {name} disagree by {degrees(angle):.0f}° on the direction between them",
                     "turn both to their `heading`, and check the yaw of `platform.sensor.mount`, and `upside_down`",
                 )
+
+
+def check_reach(examination: Examination, working: Collection[str]) -> Iterator[Finding]:
+    """Whether a search can succeed at all, for robots that have been put down anywhere."""
+    mission = examination.mission
+    if mission.has_starts or not examination.at_start or len(working) < len(mission.names):
+        return
+    possible = possible_neighbours(examination)
+    edges = tuple((one, other) for one, other in combinations(mission.names, 2) if other in possible[one])
+    largest = max(graph_of(mission.names, edges).parts, key=len)
+    reach = min(View(mission.platform).sure_reach, 1.5)
+    for name in (name for at, name in enumerate(mission.names) if at not in largest):
+        cure = f"put it within {reach:.1f} m of another, clear the line between them, and check the beams' heights"
+        yield Finding(name, "sight", "it and the rest of the fleet cannot be seeing each other", cure)
 
 
 def _needed(mission: Mission, sights: Sights, robot: str) -> Collection[str]:

@@ -89,9 +89,15 @@ class TallyAgreement(Agreement):
 
     def strangers(self, now: float) -> list[str]:
         confirmed = self._edges.confirmed(now)
-        if confirmed and self.decision is None and (not self._objection or self.membership.reachable(self.tally)[1]):
+        if (
+            confirmed
+            and self.decision is None
+            and (not self._objection or self.membership.reachable(self.tally)[1])
+        ):
             return []  # the tally is not complete yet
-        joined = self.membership.reachable(self.tally)[0] if confirmed and self.decision is None else confirmed
+        joined = (
+            self.membership.reachable(self.tally)[0] if confirmed and self.decision is None else confirmed
+        )
         return self._fit((name for name in self._neighbours if name not in joined), now)
 
     def _enter(self, now: float) -> None:

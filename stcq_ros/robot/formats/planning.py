@@ -26,7 +26,11 @@ class Report:
     def pack(self) -> bytes:
         """The bytes that go into a beacon."""
         head = _REPORT.pack(nan if self.angle is None else self.angle, len(self.confirmed))
-        return head + np.array(self.confirmed, "<u2").tobytes() + pack_points(self.obstacles, OBSTACLE_STEP, "i1")
+        return (
+            head
+            + np.array(self.confirmed, "<u2").tobytes()
+            + pack_points(self.obstacles, OBSTACLE_STEP, "i1")
+        )
 
     @classmethod
     def unpack(cls, data: bytes) -> "Report":

@@ -62,7 +62,9 @@ def claims_from(
     """For each robot that a series may be, that series' number and the claim. `theirs` are claims on the observer."""
     if not len(series.numbers) or not trails:
         return {}
-    fit = TrailFit(series, np.array([trail.at(series.times) for trail in trails.values()]), own.at(series.times))
+    fit = TrailFit(
+        series, np.array([trail.at(series.times) for trail in trails.values()]), own.at(series.times)
+    )
     claims = {}
     for robot, name in enumerate(trails):
         evidence, turns = fit.evidence[robot], fit.turns[robot]
@@ -78,7 +80,10 @@ def claims_from(
         if answers or lead >= _CLAIM:
             position = complex(fit.origins(robot, turns)[best]) - origin
             turn, spread = phase(fit.turns[robot, best]), fit.spread(robot, best)
-            claims[name] = (int(series.numbers[best]), Claim(position, turn, spread, min(lead, CERTAIN), answers))
+            claims[name] = (
+                int(series.numbers[best]),
+                Claim(position, turn, spread, min(lead, CERTAIN), answers),
+            )
     return claims
 
 
@@ -92,9 +97,11 @@ def rotation_of(platform: Platform, mine: Claim, theirs: Claim) -> float | None:
     is_link = (
         mine.evidence + theirs.evidence >= _LINK
         and (weaker.evidence >= _OWN or alone)
-        and abs(distance - abs(theirs.position)) <= _slack(platform, distance) + 3.0 * platform.sensor.deviation(distance)
+        and abs(distance - abs(theirs.position))
+        <= _slack(platform, distance) + 3.0 * platform.sensor.deviation(distance)
         and all(
-            abs(phase(turn * rect(1.0, -claim.turn))) <= claim.spread + _TURN_SLACK + platform.sensor.resolution
+            abs(phase(turn * rect(1.0, -claim.turn)))
+            <= claim.spread + _TURN_SLACK + platform.sensor.resolution
             for claim, turn in ((mine, rotation), (theirs, rotation.conjugate()))
         )
     )
@@ -106,10 +113,14 @@ def certain_claim(position: complex) -> Claim:
     return Claim(position, 0.0, pi, CERTAIN, answers=True)
 
 
-def _fitting(platform: Platform, fit: TrailFit, robot: int, origin: complex, theirs: Claim) -> tuple[Array, Array]:
+def _fitting(
+    platform: Platform, fit: TrailFit, robot: int, origin: complex, theirs: Claim
+) -> tuple[Array, Array]:
     """The evidence for each series that lies where a robot's claim on the observer puts it, and its rotation."""
     turns = fit.turns[robot]
-    for _ in range(2):  # the origin depends a little on the rotation, and the rotation follows from the origin
+    for _ in range(
+        2
+    ):  # the origin depends a little on the rotation, and the rotation follows from the origin
         positions = fit.origins(robot, turns) - origin
         turns = np.exp(1j * np.angle(-positions * theirs.position.conjugate()))
     distance = abs(theirs.position)

@@ -146,8 +146,7 @@ class Localizer:
         return bool((np.abs(steady[:, None] - self._known).min(axis=1, initial=inf) > _NEW).any())
 
     def _advice(self, search: Search, strangers: list[str]) -> str:
-        view = View(self._mission.platform)
-        reach = f"{min(view.reach, view.tilted_reach, 1.5):.1f} m"
+        reach = f"{min(View(self._mission.platform).sure_reach, 1.5):.1f} m"
         if search.links:
             return (
                 f"in doubt about {', '.join(strangers)}: move {'it' if len(strangers) == 1 else 'them'} "
@@ -158,7 +157,9 @@ class Localizer:
 
     def _flaws_of_starts(self, search: Search, now: float) -> list[str]:
         robots, platform = self._mission.robots, self._mission.platform
-        flaws = [f"this robot faces {abs(degrees(search.turned)):.0f}° off its `heading`"] * bool(search.turned)
+        flaws = [f"this robot faces {abs(degrees(search.turned)):.0f}° off its `heading`"] * bool(
+            search.turned
+        )
         for name, at in self._subsystems.tracker.view(now).items():
             off = abs(at - in_plane(robots[name].start) + in_plane(robots[self._name].start))
             if off > 2.0 * platform.start_error + 0.1:

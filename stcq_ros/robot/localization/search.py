@@ -53,7 +53,9 @@ class Search:
         self._trails: dict[str, Trail] = {}
         self._signals: dict[str, Signal] = {}  # the last of each robot, even if it has left the search
         self._claims: dict[str, Claim] = {}
-        self.links: dict[str, float] = {}  # the angle of each linked robot's odometry frame against this one's
+        self.links: dict[
+            str, float
+        ] = {}  # the angle of each linked robot's odometry frame against this one's
         self.turned = 0.0  # by how much the heading has been corrected
         self._urge = 1
         for other in list(self._tracker.tracks):
@@ -91,7 +93,10 @@ class Search:
         if has_news:
             tracker.update(now, "search", tracker.neighbours)
         if self._is_told_who:
-            seen = {name: self._odometry.unaligned(tracker.blobs[at].position) for name, at in tracker.claimed.items()}
+            seen = {
+                name: self._odometry.unaligned(tracker.blobs[at].position)
+                for name, at in tracker.claimed.items()
+            }
             self._claims |= {name: certain_claim(at - self._origin) for name, at in seen.items()}
             self._link({})
         elif has_news:
@@ -167,7 +172,9 @@ class Search:
         ]
         self.reference, name = min([(self._own, ""), *offers])
         if name:
-            offset = remainder(self._signals[name].alignment - self.links[name] - self._odometry.alignment, TURN)
+            offset = remainder(
+                self._signals[name].alignment - self.links[name] - self._odometry.alignment, TURN
+            )
             if abs(offset) > self._tolerance:
                 self._tracker.turn(offset)
                 self.turned, self._tolerance = remainder(self.turned + offset, TURN), 0.0

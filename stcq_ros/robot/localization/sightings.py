@@ -80,7 +80,9 @@ class Sightings:
         rows = np.flatnonzero((now - self._seen < _GONE) & (np.count_nonzero(weights[0], axis=1) >= _FEWEST))
         lines = self._places[rows] - self._odometry.unaligned(self._odometry.centre)
         bearings = np.exp(1j * np.angle(lines))
-        return Series(rows, self._times[rows, :columns], self._positions[rows, :columns], weights[:, rows], bearings)
+        return Series(
+            rows, self._times[rows, :columns], self._positions[rows, :columns], weights[:, rows], bearings
+        )
 
     def _associate(self, positions: Array, lines: Array, gates: Array, now: float) -> dict[int, int]:
         """The series of each blob: the nearest pairs first, and new series for the blobs that are left."""

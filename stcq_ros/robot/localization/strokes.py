@@ -93,7 +93,9 @@ class Strokes:
             return STAND
         top = min(_SPEED, 0.8 * base.max_speed)
         velocity = direction * max(-top, min(top, _GAIN * left))
-        return self._controller.command(velocity, 0j, now, steered=True, course=2.0 * base.max_speed * direction)
+        return self._controller.command(
+            velocity, 0j, now, steered=True, course=2.0 * base.max_speed * direction
+        )
 
     def _room(self, around: np.ndarray) -> float:
         """A stroke this long touches nothing in any direction, so it is safe even if the sensor is mounted wrongly."""

@@ -40,7 +40,10 @@ class DeadReckoning:
         self.time = -inf
         self.distance = 0.0  # driven so far
         self.turned = 0.0
-        self._shift, self.alignment = 0j, 0.0  # the shift and turn that all corrections of the heading add up to
+        self._shift, self.alignment = (
+            0j,
+            0.0,
+        )  # the shift and turn that all corrections of the heading add up to
         self._last: Odometry | None = None
         self._history: deque[tuple[float, complex, float]] = deque(
             maxlen=int(platform.base.odometry_rate) + 60

@@ -18,7 +18,8 @@ from .tracker import Tracker
 Views = Mapping[str, Mapping[str, complex]]
 """For each neighbour, where it sees its own neighbours."""
 
-_REACH = 0.5  # m: how far from its track a neighbour is looked for
+_REACH = 0.25  # m: how far from its track a neighbour is looked for
+_REACH_SHARE = 0.3  # of its distance, at most: two robots would both take a post half-way for the other, and agree
 _WIDENING = 0.2  # m/s at which the search around a lost track widens
 _PATTERN_SIZE = 16
 
@@ -108,7 +109,8 @@ class Reacquisition:
                 min(track.distance_from_way(blob.position, now), abs(seen - slots.get(name, inf)))
                 for blob, seen in zip(tracker.blobs, self._blobs(), strict=True)
             ]
-            reach = min(_REACH, 0.1 + _WIDENING * (now - track.missing_since))
+            distance = abs(track.at(now) - self._odometry.centre)
+            reach = min(_REACH, _REACH_SHARE * distance, 0.1 + _WIDENING * (now - track.missing_since))
             self._take(
                 name,
                 distances,

@@ -113,4 +113,6 @@ class Tracker:
         self._odometry.turn_frame(angle)
         for track in self.tracks.values():
             track.turn(centre, rotation, self._odometry.time)
-        self.blobs = [replace(blob, position=centre + (blob.position - centre) * rotation) for blob in self.blobs]
+        self.blobs = [
+            replace(blob, position=centre + (blob.position - centre) * rotation) for blob in self.blobs
+        ]

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
 
+import numpy as np
+
 from ...analysis.agent_log import checked
 from ...analysis.palette import Colour, colours_of
 from ...mission.model import HOME, Mission, in_plane
 from ...robot.actions import Note, Sampled, Started, Turned
 from ...robot.formats.trace import decode_action
 from ...robot.states import STATES
+from ...sim.outcome import best_turn
 from .epoch import TracedEpoch
 from .estimate import Estimate
 
@@ -104,13 +107,17 @@ class Scene:
         epoch, paths = self._epoch, {}
         if epoch is not None and epoch.record.shape == self._shape:
             shape = epoch.goals
-        shift = self._shift(positions, shape)
-        slots = {name: slot + shift for name, slot in shape.items()}
+        turn = 1.0 + 0j
+        if is_true and not self._mission.has_starts:  # the shared axes lie any way in the room
+            guide = self._slots if epoch is not None and epoch.paths else shape
+            turn = complex(best_turn(*np.array([(positions[n], guide[n]) for n in self._members]).T))
+        shift = self._shift(positions, shape, turn)
+        slots = {name: slot * turn + shift for name, slot in shape.items()}
         error = max(abs(positions[name] - slots[name]) for name in self._members)
         if epoch is not None and epoch.paths:
-            shift = self._shift(positions, self._slots)
-            slots |= {name: slot + shift for name, slot in self._slots.items()}
-            paths = {name: [at + shift for at in path] for name, path in epoch.paths.items()}
+            shift = self._shift(positions, self._slots, turn)
+            slots |= {name: slot * turn + shift for name, slot in self._slots.items()}
+            paths = {name: [at * turn + shift for at in path] for name, path in epoch.paths.items()}
         words = f"error {error:.3f} m " + ("(ground truth)" if is_true else "(as the robots measure it)")
         if epoch is not None:
             words += f"\nrange {epoch.range:.2f} m"
@@ -134,8 +141,8 @@ class Scene:
             figures.append(Figure("plan", number, "path", path, 0.02, self._colours[name], 0.35))
         return figures
 
-    def _shift(self, positions: dict[str, complex], slots: dict[str, complex]) -> complex:
-        return sum(positions[name] - slots[name] for name in self._members) / len(self._members)
+    def _shift(self, positions: dict[str, complex], slots: dict[str, complex], turn: complex) -> complex:
+        return sum(positions[name] - slots[name] * turn for name in self._members) / len(self._members)
 
     def _move_to(self, robot: str, time: float) -> None:
         """Show the moment that a robot's trace has got to, if that robot is in the fleet's epoch."""

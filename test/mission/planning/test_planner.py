@@ -174,7 +174,11 @@ def test_a_grid_is_held_by_short_edges_with_up_to_four_neighbours():
 
 def test_robots_hide_each_other_only_from_a_range_sensor():
     assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.5]) == ((0, 1), (1, 2))
-    assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.0]) == ((0, 1), (1, 2), (2, 3))  # glimpsed, for want of others
+    assert visible_edges(BURGER, [0.0, 0.6, 1.2, 4.0]) == (
+        (0, 1),
+        (1, 2),
+        (2, 3),
+    )  # glimpsed, for want of others
     assert visible_edges(BURGER, [0.0, 0.6, 1.2], obstacles=[0.3]) == ((1, 2),)
     assert visible_edges(IDEAL, [0.0, 0.6, 1.2], obstacles=[0.3]) == ((0, 1), (0, 2), (1, 2))
 

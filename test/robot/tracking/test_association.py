@@ -7,7 +7,7 @@ import pytest
 
 from stcq_ros.analysis.bag import Bag, decode
 from stcq_ros.mission.presets import PRESETS
-from stcq_ros.robot.tracking.association import match_shifted, match_turned
+from stcq_ros.robot.tracking.association import match_shifted
 from support.clutter import draw, look, scanner_mission, score
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
 
@@ -65,17 +65,12 @@ def test_two_equally_good_matches_are_a_miss():
 
 def test_a_pattern_is_matched_as_a_whole_where_the_nearest_blob_is_wrong():
     pattern = {"a": 1.0, "b": 1.4, "c": 1j, "d": -1.0}
-    assert match_shifted(pattern, [at + 0.25 for at in pattern.values()], 0.3, 0.12).blobs == {
+    assert match_shifted(pattern, [at + 0.25 for at in pattern.values()], 0.3, 0.12) == {
         "a": 0,
         "b": 1,
         "c": 2,
         "d": 3,
     }
-
-
-def test_a_symmetric_pattern_gives_no_heading():
-    assert match_turned({"a": 1.0, "b": -1.0}, [1j, -1j], 0.1).blobs == {}
-    assert match_turned({"a": 1.0, "b": -0.5}, [1j, -0.5j], 0.1).blobs == {"a": 0, "b": 1}
 
 
 @NEEDS_RECORDINGS
