@@ -318,7 +318,9 @@ class Supervisor:
         self._end_epoch(now, reason)
         self.agreement.call(now, progress, shape)
         self._subsystems.log.say(
-            "info" if kind in _ROUTINE else "warning", kind, f"{'calling a search' if kind == 'search' else 'halting the fleet'}: {reason}"
+            "info" if kind in _ROUTINE else "warning",
+            kind,
+            f"{'calling a search' if kind == 'search' else 'halting the fleet'}: {reason}",
         )
 
     def _end_epoch(self, now: float, reason: str) -> None:

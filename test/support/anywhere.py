@@ -64,7 +64,9 @@ def posts_among(points, seed):
     return posts
 
 
-def anywhere(points, facing, *, platform="turtlebot3_burger", shape="circle", posts=(), tilt=0.0, **keys):
+def anywhere(
+    points, facing, *, platform="turtlebot3_burger", shape="circle", posts=(), tilt=0.0, world=None, **keys
+):
     names = [f"r{number + 1}" for number in range(len(points))]
     world = {
         "starts": {
@@ -72,6 +74,7 @@ def anywhere(points, facing, *, platform="turtlebot3_burger", shape="circle", po
         },
         "posts": [[post.real, post.imag, POST] for post in posts],
         "tilt": tilt,
+        **(world or {}),
     }
     formation = {"shape": shape, "spacing": 0.6}
     return mission_of({"platform": platform, "robots": names, "formation": formation, "world": world, **keys})

@@ -14,10 +14,12 @@ from stcq_ros.robot.tracking.track import Track
 from support.trial import example
 
 
-def scanner_mission(preset, **sensor):
+def scanner_mission(preset, motion="consensus", **sensor):
     """A mission whose robot r1 has an instantaneous scanner at its centre."""
     sensor = {"mount": [0.0, 0.0, 0.0], "sweep": "instant"} | sensor
-    return example("hexagon", platform={"preset": preset, "sensor": sensor, "body": {"centre": 0.0}})
+    return example(
+        "hexagon", platform={"preset": preset, "sensor": sensor, "body": {"centre": 0.0}}, motion=motion
+    )
 
 
 def draw(angles, ranges, centre, radius):

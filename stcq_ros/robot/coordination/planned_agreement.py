@@ -73,10 +73,8 @@ class PlannedAgreement(Agreement):
         unheard = [(name, self._peers.complaint(name, now)) for name in self._mission.peers[self._name]]
         awaited = [(name, why) for name, why in unheard if why]
         if not confirmed and self._heading.is_known:
-            centre, here = self._mission.robots, in_plane(self._mission.robots[self._name].start)
-            heard = (name for name, why in unheard if not why)
-            nearest = sorted(heard, key=lambda name: abs(in_plane(centre[name].start) - here))[:3]
-            awaited += [(name, self._edges.complaint(name, now)) for name in nearest]
+            heard = [name for name, why in unheard if not why]
+            awaited += [(name, self._edges.complaint(name, now)) for name in self._nearest(heard, now)[:3]]
         waiting = f"waiting for {', '.join(f'{name} ({why})' for name, why in awaited)}" if awaited else ""
         if self.decision is not None and not self.is_member:
             return "; ".join(filter(None, ("the others go on without this robot", waiting)))
@@ -181,6 +179,13 @@ class PlannedAgreement(Agreement):
             self.entered = self._ever_entered = True
             self._lead_round(now)
         return ""
+
+    def _nearest(self, names: list[str], now: float) -> list[str]:
+        """These robots by their distance, as far as the tracks or else the start positions tell it."""
+        tracks, centre = self._subsystems.tracker.tracks, self._subsystems.odometry.centre
+        places = {name: in_plane(self._mission.robots[name].start) for name in names if self._edges.has_hint}
+        places |= {name: track.at(now) for name, track in tracks.items()}
+        return sorted(names, key=lambda name: abs(places.get(name, inf) - centre))
 
     def _lead_round(self, now: float) -> None:
         """Find the team. If it is complete and this robot is its first, plan."""

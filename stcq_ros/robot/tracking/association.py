@@ -10,17 +10,26 @@ from ..perception.sensors.returns import Points
 from .track import Track
 
 _MARGIN = 0.06  # m by which the nearest blob, or the nearest track, must beat the next
+_FAR = 0.6  # m from a prediction, beyond which nothing needs a closer look
 _RIVAL = 0.4  # another reading of the scene counts if it costs less than this many missing robots more
 
 
 def match_tracks(tracks: Mapping[str, Track], blobs: Sequence[Blob]) -> dict[str, int]:
     """For each track, the number of the blob inside its gate, if no other blob or track is nearly as close."""
     matches = {}
-    for name, track in tracks.items() if blobs else ():
-        ranked = sorted((abs(blob.position - track.at(blob.time)), place) for place, blob in enumerate(blobs))
+    predicted = {name: track.at(blobs[0].time) for name, track in tracks.items() if blobs}
+    for name, at in predicted.items():
+        track = tracks[name]
+        near = [
+            place for place, blob in enumerate(blobs) if abs(blob.position - at) < _FAR + 3.0 * blob.deviation
+        ]
+        ranked = sorted((abs(blobs[place].position - track.at(blobs[place].time)), place) for place in near)
+        if not ranked:
+            continue
         distance, place = ranked[0]
         blob = blobs[place]
-        rivals = [abs(blob.position - other.at(blob.time)) for other in tracks.values() if other is not track]
+        others = (other for other in tracks if other != name and abs(predicted[other] - at) < distance + _FAR)
+        rivals = [abs(blob.position - tracks[other].at(blob.time)) for other in others]
         rivals += [next_nearest for next_nearest, _ in ranked[1:2]]
         if distance <= track.gate(blob) and all(rival > distance + _MARGIN for rival in rivals):
             matches[name] = place

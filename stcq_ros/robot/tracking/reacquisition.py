@@ -19,7 +19,9 @@ Views = Mapping[str, Mapping[str, complex]]
 """For each neighbour, where it sees its own neighbours."""
 
 _REACH = 0.25  # m: how far from its track a neighbour is looked for
-_REACH_SHARE = 0.3  # of its distance, at most: two robots would both take a post half-way for the other, and agree
+_REACH_SHARE = (
+    0.3  # of its distance, at most: two robots would both take a post half-way for the other, and agree
+)
 _WIDENING = 0.2  # m/s at which the search around a lost track widens
 _PATTERN_SIZE = 16
 

@@ -149,15 +149,6 @@ def test_a_robot_with_another_mission_keeps_the_fleet_from_starting():
     assert "r4 (it has a different mission or design" in trial.status("r2").reason
 
 
-@pytest.mark.parametrize(("by", "turn"), [(0.0, 1.0), (1.0, 0.0)])
-def test_a_robot_put_down_wrongly_keeps_the_fleet_from_starting(by, turn):
-    trial = Trial(example("hexagon"))
-    trial.world.carry("r1", by, turn)
-    trial.run(10.0)
-    assert not trial.of_kind(actions.Started)
-    assert "r1" in trial.status("r2").reason
-
-
 def test_a_switched_sensor_rests_between_samples_and_wakes_in_time():
     trial = Trial(example("hexagon", platform={"sensor": {"standby": "motor", "warm_up": 0.2}})).run(22.0)
     frames = []

@@ -1,11 +1,13 @@
 """The messages between robots."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from stcq_ros.robot import events
 from stcq_ros.robot.formats.radio import Beacon, Decision, IndexMessage, MalformedError, Mode, Round, Tally
+from stcq_ros.robot.formats.signal import Claim, Reference, Signal
 from support.trial import Trial, example
 
 BEACON = Beacon(
@@ -20,6 +22,15 @@ def test_the_index_has_its_documented_layout():
 
 def test_a_beacon_survives_the_wire():
     assert Beacon.unpack(BEACON.pack(), 2) == BEACON
+
+
+def test_a_signal_survives_the_wire_and_one_that_is_not_finite_is_malformed():
+    claims = {4: Claim(0.5 - 1.25j, -2.5, 0.25, 31.0, True)}
+    signal = Signal(9, 2, 1, Reference(8, 3, 2), 0.5, 1.25, (0j, 0.125 - 0.25j), claims)
+    assert Beacon.unpack(replace(BEACON, signal=signal).pack(), 2) == replace(BEACON, signal=signal)
+    for broken in (replace(signal, clock=float("nan")), replace(signal, trail=())):
+        with pytest.raises(MalformedError):
+            Beacon.unpack(replace(BEACON, signal=broken).pack(), 2)
 
 
 @pytest.mark.parametrize("length", [0, 10, 36, 50, 70, len(BEACON.pack()) - 1])

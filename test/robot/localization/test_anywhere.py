@@ -1,0 +1,159 @@
+"""Fleets that are put down anywhere, carried or restarted find each other."""
+
+import math
+from cmath import rect
+from dataclasses import replace
+
+import pytest
+
+from stcq_ros.robot import actions, events
+from support.anywhere import IdentityCheck, anywhere, run_anywhere
+from support.trial import Trial, example, starter
+
+ROW = [0.4 * place for place in range(4)]
+
+
+def assert_sound(result):
+    assert (result.formed, result.contacts, result.mistaken) == (True, 0, False), result.story
+    assert result.axis_error < math.radians(3.0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "seed", [1, 3, 6, 9], ids=["scatter, posts", "row, posts", "block", "hexagon, posts"]
+)
+def test_six_burgers_form_from_a_mission_with_no_starts(seed):
+    assert_sound(run_anywhere(seed))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"count": 2},
+        {"count": 3, "platform": "tof_omni"},
+        {"count": 4, "loss": 0.2},
+        {"count": 4, "person": True},
+    ],
+    ids=str,
+)
+def test_so_do_other_fleets_and_disturbed_ones(keys):
+    assert_sound(run_anywhere(7, **keys))
+
+
+def test_a_sensor_that_says_who_it_sees_needs_no_strokes():
+    trial = Trial(anywhere([0.0, 1.0, 1j], [0.5, 2.0, -1.0], platform="ideal"))
+    before = trial.centres()
+    assert trial.until(lambda: trial.of_kind(actions.Started), 5.0)
+    assert trial.centres() == before
+    assert [math.remainder(trial.axis(name), math.tau) for name in before] == pytest.approx(
+        [0.5] * 3, abs=1e-3
+    )
+
+
+def test_nothing_moves_before_the_start_order_or_after_a_stop():
+    trial = Trial(anywhere(ROW[:3], [0.0] * 3), autostart=False)
+    before = trial.centres()
+    assert trial.run(3.0).centres() == before
+    assert trial.status("r1").reason == "ready for `stcq fleet start`"
+    trial.order("start")
+    assert trial.until(lambda: not trial.is_still(), 2.0)
+    assert "searching" in trial.status("r1").reason
+    trial.fleet.deliver("r1", events.Order("stop"))
+    assert trial.is_still(["r1"])
+    assert trial.run(0.1).is_still()
+    assert trial.run(2.0).is_still()
+
+
+@pytest.mark.slow
+def test_a_post_between_two_robots_is_neither_of_them_and_they_say_what_to_move():
+    """Each sees the post at the same distance, which is all that geometry could ask for."""
+    trial = Trial(anywhere([-0.6, 0.6], [0.0, math.pi], posts=[0j]))
+    trial.world.sensors = {
+        name: replace(sensor, max_range=0.8) for name, sensor in trial.world.sensors.items()
+    }
+    before = trial.centres()
+    trial.run(28.0)
+    resting = trial.centres()
+    assert trial.run(12.0).centres() == resting
+    assert not trial.of_kind(actions.Started)
+    assert max(abs(at - before[name]) for name, at in resting.items()) < 0.45
+    assert "in doubt about where this robot is: move it within 0.9 m" in trial.status("r2").reason
+
+    trial.world.carry("r2", resting["r1"] - 0.6j - resting["r2"])
+    assert trial.forms(40.0), trial.story()
+
+
+@pytest.mark.slow
+def test_the_others_name_a_robot_that_is_out_of_reach():
+    trial = Trial(anywhere([0.0, 0.6, 5.0], [0.0, 1.0, 2.0])).run(26.0)
+    assert trial.is_still()
+    assert not trial.of_kind(actions.Started)
+    assert "in doubt about r3: move it within 0.9 m of the others" in trial.status("r1").reason
+
+
+@pytest.mark.slow
+def test_a_row_close_to_a_wall_finds_room_for_its_strokes():
+    trial = Trial(anywhere(ROW, [0.0] * 4, world={"walls": [[-2.0, -0.2, 3.0, -0.2]]}))
+    assert trial.forms(60.0), trial.story()
+    assert trial.world.contacts == 0
+
+
+@pytest.mark.slow
+def test_a_robot_carried_far_and_turned_round_returns_and_so_does_a_restarted_fleet():
+    trial = Trial(anywhere(ROW, [0.3, 1.0, 2.0, 3.0]), 4)
+    check = IdentityCheck(trial)
+    assert trial.forms(40.0)
+    outwards = trial.centres()["r1"] - trial.middle()
+    trial.world.carry("r1", -2.0 * outwards / abs(outwards) * rect(1.0, 0.3), math.pi)
+    assert trial.run(2.0).forms(50.0), trial.story()
+    assert math.remainder(trial.axis("r1") - 0.3, math.tau) == pytest.approx(
+        0.0, abs=0.1
+    )  # the others' axes hold
+
+    for name in trial.mission.names:
+        trial.fleet.boot(name)
+    assert trial.run(2.0).forms(50.0), trial.story()
+    assert (trial.world.contacts, check.mistakes) == (0, [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("preset", ["ideal", "tof_omni", "tof_ring", "tof_multizone", "turtlebot3_burger"])
+def test_a_robot_restarted_in_the_middle_of_an_even_line_rejoins(preset):
+    trial = Trial(starter(3, "line", preset), 2)
+    assert trial.forms(90.0)
+    middle = min(trial.mission.names, key=lambda name: abs(trial.centres()[name] - trial.middle()))
+    trial.world.carry(middle, 0j, math.pi)
+    trial.fleet.boot(middle)
+    assert trial.run(4.0).forms(60.0), trial.story()
+    error = trial.world.bases[middle].yaw - trial.fleet.hosts[middle].robot.odometry.yaw
+    assert abs(math.remainder(error, math.tau)) < 0.2
+
+
+@pytest.mark.slow
+def test_a_robot_turned_round_unnoticed_in_an_even_line_is_found_out_once_the_fleet_moves():
+    trial = Trial(anywhere([0.0, 0.6, 1.2], [0.0] * 3, platform="tof_omni", shape="line"))
+    assert trial.forms(30.0)
+    trial.world.carry("r2", 0j, math.pi)
+    trial.steer(0.1j, 12.0)
+    assert trial.run(13.0).forms(40.0), trial.story()
+    assert abs(math.remainder(trial.axis("r2") - trial.axis("r1"), math.tau)) < 0.05
+    assert trial.world.contacts == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("by", "turn", "words"), [(0.0, 1.0, "faces 57° off its `heading`"), (0.6, 0.0, "m off, seen")]
+)
+def test_wrong_starts_are_named_and_the_fleet_forms_without_them(by, turn, words):
+    trial = Trial(example("hexagon"))
+    trial.world.carry("r1", by, turn)
+    assert trial.forms(60.0), trial.story()
+    assert any(words in text for text in trial.notes("starts")), trial.story()
+    assert (trial.world.contacts, trial.swaps) == (0, [])
+
+
+def test_right_starts_need_no_search():
+    trial = Trial(example("hexagon")).run(4.0)
+    assert trial.of_kind(actions.Started)
+    assert not trial.notes("search")
