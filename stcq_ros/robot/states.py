@@ -1,4 +1,6 @@
-"""The robot's five states. It moves in `running` alone, and the `Supervisor` makes every transition.
+"""The robot's five states. The `Supervisor` makes every transition.
+
+It drives in `running` alone, apart from the strokes of a search in `waiting` or `holding`.
 
 From              To                When
 idle              waiting, holding  the start order comes

@@ -51,8 +51,9 @@ def test_real_agents_converge_and_the_bag_shows_it(tmp_path):
     assert at["c"] - at["b"] == pytest.approx(0.6j, abs=0.06)
 
 
-def test_a_planned_run_with_a_turn_forms_is_reported_and_replays(tmp_path):
-    out, path = tmp_path / "run", write_planned_mission(tmp_path, route=[{"duration": 3, "turn": 0.6}])
+def test_a_run_with_no_starts_and_a_turn_forms_is_reported_and_replays(tmp_path):
+    route = [{"duration": 3, "turn": 0.6}]
+    out, path = tmp_path / "run", write_planned_mission(tmp_path, robots=["a", "b", "c"], route=route)
     done = stcq("run", path, "--out", out, "--json")
     assert done.returncode == 0, done.stdout + done.stderr
     assert "ends turned by" in (out / "report.html").read_text()

@@ -131,6 +131,15 @@ def test_a_plan_is_drawn_while_the_slots_follow_it_and_carry_the_estimate(missio
     assert drawn(scene, "caption")[0].text.startswith("error 0.000 m")
 
 
+def test_without_starts_the_slots_are_laid_on_the_truth_however_the_axes_lie_in_the_room(mission):
+    scene = Scene(replace(mission, has_starts=False))
+    scene.take_trace("a", trace(10.0, planned()))
+    truth = [5.0 + at * 1j for at in (1.2, 0.0, 1.2 + 1.2j)]
+    for name, at in zip("abc", truth, strict=True):
+        scene.take_truth(name, 1.0, at, 0.0)
+    assert middles(scene, "slots") == pytest.approx(truth, abs=1e-3)
+
+
 def test_a_halt_ends_the_plan_where_it_is(mission):
     scene = Scene(mission)
     scene.take_trace("a", trace(10.0, planned()))

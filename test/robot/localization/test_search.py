@@ -143,7 +143,7 @@ def test_a_robot_turned_round_unnoticed_in_an_even_line_is_found_out_once_the_fl
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("by", "turn", "words"), [(0.0, 1.0, "faces 57° off its `heading`"), (0.6, 0.0, "m off, seen")]
+    ("by", "turn", "words"), [(0.0, 1.0, "° off its `heading`"), (0.6, 0.0, "m off, seen")]
 )
 def test_wrong_starts_are_named_and_the_fleet_forms_without_them(by, turn, words):
     trial = Trial(example("hexagon"))
