@@ -40,9 +40,7 @@ def main():
         time.sleep(1.0)
         fleet.group.end([f"{name}_agent" for name in names])
     replayed = json.loads(stcq("replay", path.parent / "bag", "--json").stdout)
-    print(
-        f"\nReplay: {replayed['decisions']} decisions, {replayed['mismatches']} mismatches, not replayed: {replayed['not_replayed']}"
-    )
+    print("\nReplay:", {key: replayed[key] for key in ("level", "decisions", "mismatches", "not_replayed")})
     return (
         0
         if formed and not (fleet.world.contacts or replayed["mismatches"] or replayed["not_replayed"])

@@ -141,8 +141,11 @@ class Converter:
         if origin is Literal:
             return self._choice(parts, node, place)
         if origin is Mapping:
+            names = ", or a list such as `[r1, r2]`" * (parts[1] is RobotEntry)
             if not isinstance(node.value, dict):
-                raise self._wrong(node, place, "a mapping", "Write `name: value` for each, with no dashes.")
+                raise self._wrong(
+                    node, place, "a mapping", f"Write `name: value` for each, with no dashes{names}."
+                )
             return {
                 name: self.value(parts[1], inner, (*place, name), limits)
                 for name, inner in node.value.items()

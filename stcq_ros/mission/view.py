@@ -78,14 +78,15 @@ class View:
         culprits = np.full(len(looks), -1)
         if self._sensor.kind == "poses":
             return flaws, culprits
-        flaws[(flaws == 0) & ~self._in_field(np.angle(lines) - headings[looks[:, 0]])] = Flaw.OUT_OF_VIEW
+        flaws[(flaws == 0) & ~self.in_field(np.angle(lines) - headings[looks[:, 0]])] = Flaw.OUT_OF_VIEW
         clear = np.flatnonzero(flaws == 0)
         flaws[clear], culprits[clear] = self._occlusions(
             positions, looks[clear], origins[clear], lines[clear], doubt
         )
         return flaws, culprits
 
-    def _in_field(self, bearings: Array) -> Array:
+    def in_field(self, bearings: Array) -> Array:
+        """Whether the sensor covers these bearings of the base frame. A base that turns must cover all."""
         sensor = self._sensor
         if sensor.all_round or self._turns:
             return np.full(len(bearings), sensor.all_round)

@@ -138,6 +138,8 @@ class Supervisor:
             beacon.round, beacon.tally
         ):
             raise MalformedError("it names a robot, edge or formation that the mission does not have")
+        if beacon.signal is not None and beacon.signal.search > beacon.round.number:
+            raise MalformedError("its search is of a round that has not begun")
         return self.peers.take(neighbour, beacon, now)
 
     def hear(self, neighbour: str, beacon: Beacon, now: float) -> None:
@@ -150,7 +152,7 @@ class Supervisor:
         if reason := agreement.hear(beacon, now):
             self._call_round(now, "round", reason)
         if beacon.signal is not None:
-            self._hear_signal(neighbour, beacon.signal, now)
+            self._hear_signal(neighbour, beacon.boot, beacon.signal, now)
         self._begin_epoch(now)
         controller = self.controller
         if controller is None or beacon.decision != agreement.decision:
@@ -226,7 +228,7 @@ class Supervisor:
     def _is_able(self, now: float) -> bool:
         return self._orders.mode is Mode.RUN and not self._subsystems.health.fault(now)
 
-    def _hear_signal(self, neighbour: str, signal: Signal, now: float) -> None:
+    def _hear_signal(self, neighbour: str, boot: int, signal: Signal, now: float) -> None:
         localizer, agreement = self.localizer, self.agreement
         number = localizer.invitation(now) if localizer.search is None else None
         if number is not None and self._is_able(now):
@@ -234,14 +236,16 @@ class Supervisor:
                 self._call_round(now, "search", f"{neighbour} is searching for the others")
             localizer.begin(now, number)
         if localizer.search is not None:
-            localizer.search.hear(neighbour, signal, now)
+            localizer.search.hear(neighbour, boot, signal, now)
 
     def _work_on_search(self, search: Search, now: float) -> None:
         self._subsystems.power.need_by(now, now)
         self.peers.speak_often()
         if self._subsystems.scans.is_fresh(now):
             search.work(now)
-        if search.is_over(now):
+        if self._subsystems.guard.is_blind:
+            self.fail(now, "blind", "the sensor's scans are empty")
+        elif search.is_over(now):
             self.localizer.end(now, finished=True)
             self._halted = (now, "the search has ended")
             self.agreement.call(now)  # only what is measured from rest counts

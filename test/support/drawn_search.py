@@ -51,7 +51,16 @@ def search_in(drive, mission, rng):
         if search is None:
             began, origin = now, odometry.centre
             search = Search(
-                mission, "r1", robot, Peers(mission, "r1", 0), now, number=1, serial=1, doubt=0, tolerance=inf
+                mission,
+                "r1",
+                robot,
+                Peers(mission, "r1", 0),
+                now,
+                number=1,
+                serial=1,
+                doubt=0,
+                tolerance=inf,
+                may_move=False,
             )
             places = _free_places(
                 origin, facing * (ranges * np.exp(1j * angles))[ranges > 0.0], body.radius, rng
@@ -71,7 +80,7 @@ def search_in(drive, mission, rng):
         robot.scans.take(Frame(0, now, lambda scan=scan: scan), now, 0.0)
         for name, (at, turn) in places.items():
             claim = Claim((origin - at) / turn, -np.angle(turn), 0.3, 40.0, True)
-            search.hear(name, signal_of(name, now - began, claim), now)
+            search.hear(name, 0, signal_of(name, now - began, claim), now)
         clutter = [
             b.position
             for b in robot.tracker.blobs
@@ -80,7 +89,7 @@ def search_in(drive, mission, rng):
         for name, at in zip(ABSENT, [*clutter, None, None, None], strict=False):
             if at is not None and name not in decoys:
                 decoys[name] = Claim(rect(abs(at - origin), rng.uniform(-pi, pi)), 0.0, pi, 40.0, True)
-            search.hear(name, signal_of(name, now - began, decoys.get(name)), now)
+            search.hear(name, 0, signal_of(name, now - began, decoys.get(name)), now)
         search.signal()
         search.work(now)
         for name in search.links:

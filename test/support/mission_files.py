@@ -105,10 +105,9 @@ BAD_VALUES = [
     (mission_text(edges="[a, b]"), 2, "edges[0]: expected a list"),
     (mission_text(edges="[]"), 2, "2 parts: {a}, {b}. Add edges"),
     (mission_text("{a: {start: [0]}}"), 1, "at least two robots"),
-    (mission_text("[a, b]"), 1, "expected a mapping"),
+    (mission_text("a b"), 1, "expected a mapping"),
     ("edges: [[a, b]]", 1, "the key `robots` is missing"),
     ("- a\n- b", 1, "expected a mapping of robots"),
-    (_robots(entry="{slot: [0, 0]}"), 1, "robots.a: the key `start` is missing"),
     (_robots(entry="{start: [0,5, 1,5]}"), 1, "with decimal points"),
     (_robots(entry="{start: [0, 0], slot: []}"), 1, "one or two coordinates"),
     *(

@@ -26,8 +26,8 @@ _TURN_SLACK = 0.08  # rad
 class Trail:
     """Where one robot has been during a search, on the observer's clock."""
 
-    def __init__(self, serial: int = 0) -> None:
-        self.serial = serial
+    def __init__(self, origin: tuple[int, int] = (0, 0)) -> None:
+        self.origin = origin  # that robot's boot, and the serial number of its signals
         self._clocks: list[float] = []
         self._points: list[complex] = []
         self._offset = inf  # the quickest delivery so far

@@ -2,8 +2,6 @@
 
 from math import degrees, inf
 
-import numpy as np
-
 from ...mission.model import Mission, in_plane
 from ...mission.view import View
 from ..coordination.agreement import Agreement
@@ -12,13 +10,12 @@ from ..subsystems import Subsystems
 from ..tracking.edge_validation import EdgeValidator
 from ..tracking.heading_alignment import HeadingAligner
 from .search import Search
-from .sightings import Sightings
+from .surroundings import Surroundings
 
 _STRANDED = 3.0  # s in which tracks and hints get their chance
 _JUDGED = 1.2  # s into a round from which its confirmed edges say something
-_TRIES = 2  # searches in a row that are called with nothing new in sight
-_MOST_TRIES = 6
-_NEW = 0.25  # m from anything that was there before
+_MOST_SEARCHES = 6  # with no good epoch in between; a robot then calls no more, and makes no strokes
+_AFRESH = "`stcq fleet reset` and `stcq fleet start` try again"
 
 # How little speaks for a robot's heading. Each edge that bears it out lowers `_UNSUPPORTED` by one.
 _IN_TEAM, _UNSUPPORTED, _UNKNOWN = 0, 7, 8
@@ -43,16 +40,16 @@ class Localizer:
         self.searches = 0
         self.outcome = ""  # what the last search left in doubt, and the cure
         self._last_number = -1
-        self._tries = self._mistakes = 0
+        self._joined = self._mistakes = 0
         self._doubt = _UNSUPPORTED
         self._stranded_since = inf
         self._checks_starts = False
-        self._scene = Sightings(subsystems.odometry)
-        self._known: list[complex] | None = None  # what stood around the robot after its last try
+        self._surroundings: Surroundings | None = None  # since a search was in vain
 
     def forgive(self) -> None:
         """An epoch has gone well, or the operator has reset the fleet."""
-        self._tries = self._mistakes = 0
+        self._joined = self._mistakes = 0
+        self._surroundings, self.outcome = None, ""
 
     def note_mistake(self) -> None:
         """An epoch has ended because neighbours were not where they should be.
@@ -75,16 +72,16 @@ class Localizer:
         strangers = [] if running or not able else self._agreement.strangers(now)
         self._stranded_since = min(self._stranded_since, now) if strangers else inf
         if running:
-            self._doubt, self.outcome = _IN_TEAM, ""
+            self._doubt, self._surroundings, self.outcome = _IN_TEAM, None, ""
         elif now > self._edges.since + _JUDGED and able:
             support = min(len(self._edges.confirmed(now)), _UNSUPPORTED - 1)
             self._doubt = _UNSUPPORTED - support if strangers else _IN_TEAM
-        if self._mistakes >= 2 and able and not running and self._tries < _TRIES:
+        if self._mistakes >= 2 and able and not running and self._has_tries(now):
             self._doubt = _UNSUPPORTED
             return "this robot may have taken one neighbour for another"
         if not strangers or not self._has_tries(now):
             return ""
-        if not self._heading.is_known and not self._tries:
+        if not self._heading.is_known and not self._joined:
             return "this robot does not know where the others are"
         if now - self._stranded_since < _STRANDED or not self._subsystems.tracker.blobs:
             return ""
@@ -96,7 +93,7 @@ class Localizer:
         known, self._checks_starts = self._heading.is_known, self._edges.has_hint
         if self._edges.at_start and not self.searches:
             self._heading.take_from_mission()
-        self.searches += 1
+        self.searches, self._joined = self.searches + 1, self._joined + 1
         self.search = Search(
             self._mission,
             self._name,
@@ -107,6 +104,7 @@ class Localizer:
             serial=self.searches % 256,
             doubt=self._doubt if known else _UNKNOWN,
             tolerance=self._heading.usual_offset * known,
+            may_move=self._joined <= _MOST_SEARCHES,
         )
         self._edges.has_hint, self._mistakes, self.outcome = False, 0, ""
         self._subsystems.guard.reset()
@@ -118,32 +116,24 @@ class Localizer:
         assert search is not None
         search.end()
         self._heading.is_known = self._heading.is_known or bool(search.links)
-        self._stranded_since, self._known = inf, None
-        self._scene.clear()
+        self._stranded_since, self._surroundings = inf, None
         if not finished:
             return
         strangers, self._last_number = search.strangers(now), search.number
-        self._tries += _TRIES if strangers and not self._tries else 1
         if strangers:
-            self.outcome = self._advice(search, strangers)
+            self._surroundings = Surroundings(self._subsystems.scans, self._subsystems.odometry)
+            self.outcome = f"{self._advice(search, strangers)}. If no search follows, {_AFRESH}"
             self._subsystems.log.say("warning", "search", self.outcome)
         elif self._checks_starts and (flaws := self._flaws_of_starts(search, now)):
             text = f"the mission's start positions are wrong: {', and '.join(flaws)}. Going on without them"
             self._subsystems.log.say("warning", "starts", text)
 
     def _has_tries(self, now: float) -> bool:
-        """After its tries, a robot calls another search only once something has been moved."""
-        if self._tries < _TRIES or self._tries >= _MOST_TRIES:
-            return self._tries < _TRIES
-        self._scene.add(self._subsystems.tracker.blobs, now)
-        series = self._scene.series(now)
-        seen = series.weights[0] > 0.0
-        places = (series.positions * seen).sum(axis=1) / seen.sum(axis=1)
-        if self._known is None:
-            self._known = places.tolist() if seen.shape[1] >= 15 else None
+        """After a search in vain, a robot calls another only once something has been moved."""
+        if self._joined >= _MOST_SEARCHES:
+            self.outcome = f"{self._joined} searches in a row have not helped: {_AFRESH}"
             return False
-        steady = places[seen.sum(axis=1) >= 12]
-        return bool((np.abs(steady[:, None] - self._known).min(axis=1, initial=inf) > _NEW).any())
+        return self._surroundings is None or self._surroundings.have_changed(now)
 
     def _advice(self, search: Search, strangers: list[str]) -> str:
         reach = f"{min(View(self._mission.platform).sure_reach, 1.5):.1f} m"

@@ -37,6 +37,7 @@ class Search:
         serial: int,
         doubt: int,
         tolerance: float,
+        may_move: bool,
     ) -> None:
         """A heading that is within `tolerance` of the fleet's is left as it is."""
         self.number = number
@@ -47,6 +48,7 @@ class Search:
         self._began = self._needed = self._company = now
         self._origin = self._odometry.unaligned(self._odometry.centre)
         self._is_told_who = mission.platform.sensor.kind == "poses"
+        self._may_move = may_move and not self._is_told_who
         self._strokes = Strokes(mission, name, subsystems, now)
         self._sightings = Sightings(self._odometry)
         self._own_trail = Trail()
@@ -64,7 +66,7 @@ class Search:
     @property
     def is_boxed_in(self) -> bool:
         """Whether the robot has no room for a stroke that others could see."""
-        return not self._is_told_who and self._strokes.length < 0.02
+        return self._may_move and self._strokes.length < 0.02
 
     def strangers(self, now: float) -> list[str]:
         """The robots that could take part, but that no chain of links is known to join to this one."""
@@ -76,16 +78,18 @@ class Search:
 
     def is_over(self, now: float) -> bool:
         """Whether nobody needs the search any longer."""
-        return now - self._needed > _LINGER or now - self._company > _DESERTED
+        overdue = now - self._began > LONGEST_SEARCH + BOUT  # for others that joined much later
+        return overdue or now - self._needed > _LINGER or now - self._company > _DESERTED
 
-    def hear(self, name: str, signal: Signal, now: float) -> None:
+    def hear(self, name: str, boot: int, signal: Signal, now: float) -> None:
         """Take in another robot's signal."""
         self.number, self._signals[name], self._company = max(self.number, signal.search), signal, now
-        if name in self._trails and self._trails[name].serial != signal.serial:
+        if name in self._trails and self._trails[name].origin != (boot, signal.serial):
             del self._trails[name]  # it has joined anew, and what was seen of it fits no trail
             self.links.pop(name, None)
+            self._claims.pop(name, None)
             self._sightings.clear()
-        self._trails.setdefault(name, Trail(signal.serial)).extend(signal, now)
+        self._trails.setdefault(name, Trail((boot, signal.serial))).extend(signal, now)
 
     def work(self, now: float) -> None:
         """Read a new scan, and draw the conclusions from all that has been seen and heard."""
@@ -108,7 +112,7 @@ class Search:
 
     def command(self, now: float) -> Drive:
         """The velocity to command now."""
-        return STAND if self._is_told_who or now > self._needed + 0.25 else self._strokes.command(now)
+        return self._strokes.command(now) if self._may_move and now <= self._needed + _LINGER else STAND
 
     def signal(self) -> Signal:
         """What to tell the others."""
@@ -188,6 +192,6 @@ class Search:
         ]
         reach = 1 if self._mission.is_planned else len(self._numbers) - 1
         wanting = now - self._began < LONGEST_SEARCH and self.strangers(now)
-        self._urge = reach if wanting else max(max(heard, default=0) - 1, 0)
+        self._urge = reach if wanting else max(min(max(heard, default=0), reach) - 1, 0)
         if self._urge or any(heard):
             self._needed = now

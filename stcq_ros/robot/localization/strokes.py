@@ -6,7 +6,9 @@ from math import inf
 import numpy as np
 
 from ...mission.braking import Braking
+from ...mission.geometry import Array
 from ...mission.model import Mission
+from ...mission.view import View
 from ..actions import Drive
 from ..control.base_controller import STAND, BaseController
 from ..subsystems import Subsystems
@@ -22,6 +24,8 @@ _GAIN = 3.5  # 1/s
 _SPEED = 0.18  # m/s
 _ARRIVED = 0.006  # m
 _AIMED = 0.12  # rad
+_POST = 0.35  # rad: a narrower blind sector cannot hide what is near enough to matter
+_CORRIDOR = np.linspace(-1.2, 1.2, 9)
 _DIRECTIONS = np.exp(1j * np.linspace(0.0, 2.0 * np.pi, 16, endpoint=False))
 
 
@@ -48,6 +52,7 @@ class Strokes:
         self._clearance = mission.safety.clearance
         self._number, self._robots = mission.names.index(name), len(mission.names)
         self._scans, self._odometry, self._tracker = subsystems.scans, subsystems.odometry, subsystems.tracker
+        self._guard = subsystems.guard
         self._controller = BaseController(platform, subsystems.odometry, subsystems.guard)
         self._began = now
         self._bout = -1
@@ -73,6 +78,7 @@ class Strokes:
         if returns is not None:
             around = (returns - odometry.centre) * rect(1.0, -odometry.alignment)
             lengths = np.minimum(self._runs(around, wanted * _DIRECTIONS), self._room(around))
+            lengths *= self._are_in_view(wanted * _DIRECTIONS * rect(1.0, odometry.alignment - odometry.yaw))
             best = int(np.argmax(lengths * (1.0 + 0.6 * _DIRECTIONS.real**2) + 1e-4 * _DIRECTIONS.real))
             self._direction, self.length = wanted * _DIRECTIONS[best], float(lengths[best])
 
@@ -80,7 +86,7 @@ class Strokes:
         """The velocity to command now."""
         odometry, base = self._odometry, self._platform.base
         elapsed = now - self._began - self._bout * BOUT - _RESTS[self._bout > 0]
-        if self.length < 2.0 * _ARRIVED or not self._scans.is_fresh(now):
+        if self.length < 2.0 * _ARRIVED or not self._scans.is_fresh(now) or self._guard.is_blind:
             return STAND
         out = elapsed > 0.0 and is_out(self._number, self._robots, int(elapsed / BEAT))
         done = ((odometry.unaligned(odometry.centre) - self._home) / self._direction).real
@@ -97,14 +103,23 @@ class Strokes:
             velocity, 0j, now, steered=True, course=2.0 * base.max_speed * direction
         )
 
-    def _room(self, around: np.ndarray) -> float:
+    def _are_in_view(self, directions: Array) -> Array:
+        """Whether the sensor covers each direction of the base frame, and what lies beside it."""
+        sensor, bearings = self._platform.sensor, np.angle(directions)[:, None] + _CORRIDOR
+        seen = View(self._platform).in_field(bearings.ravel()).reshape(bearings.shape)
+        for middle, width in sensor.blind_bearings:
+            if width > _POST:
+                seen &= np.abs(np.angle(np.exp(1j * (bearings - middle)))) > width / 2.0
+        return np.asarray(seen.all(axis=1))
+
+    def _room(self, around: Array) -> float:
         """A stroke this long touches nothing in any direction, so it is safe even if the sensor is mounted wrongly."""
         radius, centre = self._platform.body.radius, self._odometry.centre
         robots = min((abs(blob.position - centre) for blob in self._tracker.blobs), default=inf)
         others = float(np.abs(around).min(initial=inf))
         return max(0.0, min(STROKE, 0.45 * (robots - 2.0 * radius), 0.8 * (others - radius)))
 
-    def _runs(self, around: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    def _runs(self, around: Array, directions: Array) -> Array:
         """How far the collision guard lets the robot go in each direction."""
         kept = Braking(self._platform).contact + self._clearance
         seen = around * directions.conjugate()[:, None]

@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 from stcq_ros.robot import actions, events
+from stcq_ros.robot.formats.radio import Beacon
 from support.anywhere import IdentityCheck, anywhere, run_anywhere
-from support.trial import Trial, example, starter
+from support.trial import Trial, example, mission_of, starter
 
 ROW = [0.4 * place for place in range(4)]
 
@@ -157,3 +158,69 @@ def test_right_starts_need_no_search():
     trial = Trial(example("hexagon")).run(4.0)
     assert trial.of_kind(actions.Started)
     assert not trial.notes("search")
+
+
+def driven(trial, name):
+    return trial.fleet.hosts[name].robot.odometry.distance
+
+
+def test_no_stroke_goes_where_the_sensor_does_not_look():
+    robots = {
+        "r1": {"start": [0, 0], "slot": [0, 0]},
+        "r2": {"start": [1, 0], "slot": [0.6, 0], "heading": math.pi},
+    }
+    platform = {"sensor": {"field_of_view": 3.14}, "start_error": 0.0}
+    world = {"posts": [[0.25, 0.0, 0.03], [-0.16, 0.0, 0.03]]}
+    trial = Trial(
+        mission_of({"platform": platform, "robots": robots, "edges": [["r1", "r2"]], "world": world})
+    )
+    trial.world.carry("r2", 0.6j)
+    trial.run(9.0)
+    assert driven(trial, "r1") > 0.05
+    assert trial.world.contacts == 0
+
+
+def test_a_robot_whose_scans_go_empty_stops_its_strokes():
+    trial = Trial(anywhere([0.0, 0.7], [0.0, 1.0])).run(1.0)
+    trial.world.sensors["r1"] = replace(trial.world.sensors["r1"], max_range=0.13, outliers=0.0)
+    before = driven(trial.run(1.0), "r1")
+    trial.run(5.0)
+    assert driven(trial, "r1") - before < 0.02
+    assert trial.notes("blind")
+
+
+@pytest.mark.slow
+def test_a_flickering_sensor_does_not_keep_the_fleet_searching_for_ever():
+    trial = Trial(anywhere([0.0, 0.7], [0.0, 1.0]))
+    host = trial.fleet.hosts["r2"]
+    trial.fleet.every(0.1, lambda: setattr(host, "sensor_works", trial.time % 3.0 < 1.8), 0.0)
+    before = trial.run(45.0).centres()
+    assert trial.run(15.0).centres() == before
+    assert trial.until(lambda: "searches in a row have not helped" in trial.status("r1").reason, 3.0)
+
+
+@pytest.mark.parametrize("name", ["r1", "r2"])
+def test_an_agent_that_is_restarted_during_the_search_joins_it_anew(name):
+    trial = Trial(anywhere([0.0, 0.7], [0.0, 1.6])).run(1.5)
+    trial.fleet.boot(name)
+    assert trial.forms(16.0), trial.story()
+    assert abs(math.remainder(trial.axis("r1") - trial.axis("r2"), math.tau)) < 0.05
+
+
+@pytest.mark.slow
+def test_robots_too_close_for_strokes_say_so_and_search_again_when_given_room():
+    trial = Trial(anywhere([0.0, 0.23], [0.0, 0.0])).run(28.0)
+    assert "give it 10 cm of room" in trial.status("r1").reason
+    trial.world.carry("r2", 0.2)
+    assert trial.forms(20.0), trial.story()
+
+
+@pytest.mark.parametrize("damage", [{"urge": 2**15}, {"search": 2**30}], ids=str)
+def test_a_damaged_signal_neither_prolongs_a_search_nor_prevents_the_next(damage):
+    trial = Trial(anywhere([0.0, 0.7], [0.0, 1.0], platform="tof_omni")).run(2.0)
+    beacon = Beacon.unpack(trial.of_kind(actions.SendBeacon, "r2")[-1].data, 2)
+    damaged = replace(beacon, counter=beacon.counter + 1, signal=replace(beacon.signal, **damage))
+    trial.fleet.deliver("r1", events.BeaconHeard("r2", damaged.pack()))
+    assert trial.forms(8.0)
+    trial.world.carry("r2", 0.7j, 2.0)
+    assert trial.run(1.0).forms(20.0), trial.story()
