@@ -191,12 +191,12 @@ def test_a_robot_whose_scans_go_empty_stops_its_strokes():
 
 @pytest.mark.slow
 def test_a_flickering_sensor_does_not_keep_the_fleet_searching_for_ever():
-    trial = Trial(anywhere([0.0, 0.7], [0.0, 1.0]))
+    trial = Trial(anywhere([0.0, 5.0], [0.0, 1.0], posts=[0.7j, 5.0 + 0.7j]))
     host = trial.fleet.hosts["r2"]
-    trial.fleet.every(0.1, lambda: setattr(host, "sensor_works", trial.time % 3.0 < 1.8), 0.0)
-    before = trial.run(45.0).centres()
+    trial.fleet.every(0.1, lambda: setattr(host, "sensor_works", trial.time % 7.0 < 5.5), 0.0)
+    before = trial.run(50.0).centres()
     assert trial.run(15.0).centres() == before
-    assert trial.until(lambda: "searches in a row have not helped" in trial.status("r1").reason, 3.0)
+    assert "searches in a row have not helped" in trial.status("r1").reason, trial.story()
 
 
 @pytest.mark.parametrize("name", ["r1", "r2"])
