@@ -55,7 +55,9 @@ class UserModels:
             raise InputError(f"{path}: {error}: give the lidar's pose in its link") from error
         self._check_lidars(mounts)
         self._beam = float(mounts[0][2, 3])
-        if not marker:
+        if marker:
+            self._hide_own_marker()
+        else:
             self._check_visibility(Shapes(model, "visual", sources))
         heights = [shape.triangles[..., 2] for shape in Shapes(model, "collision", sources).all]
         self._lift = -min((float(some.min()) for some in heights), default=0.0)
@@ -135,6 +137,12 @@ class UserModels:
                 f"{self._path}: no visual of the model reaches its beam, {self._beam:.3f} m above its origin, so these "
                 "robots cannot see each other. Add a marker with `marker:=true` or `--marker`."
             )
+
+    def _hide_own_marker(self) -> None:
+        """`for_gazebo` has given the platform a minimum range that does so."""
+        for _, lidar in self._lidars:
+            for reach in lidar.findall("*/range"):
+                put(reach, "min", max(*numbers(reach, "min", (0.0,)), self._platform.sensor.min_range))
 
     def _name_topics(self) -> Iterator[tuple[str, str]]:
         """Give the topics that the agent needs the names that the bridge expects, and list the others."""

@@ -11,7 +11,15 @@ from .sdf import add, put
 _PITCH = 0.9  # rad below the horizon
 _DISTANCE = 1.5  # times the fleet's radius; the camera sees 90° across
 _VIEW = "3D View"
-_UNSEEN = ("GzSceneManager", "InteractiveViewControl", "CameraTracking", "EntityContextMenuPlugin")
+_UNSEEN = (
+    "GzSceneManager",
+    "InteractiveViewControl",
+    "CameraTracking",
+    "EntityContextMenuPlugin",
+    "SelectEntities",
+    "MarkerManager",
+    "VisualizationCapabilities",
+)
 
 
 def frame_fleet(
@@ -38,6 +46,7 @@ def _lay_out(gui: Element, release: Release) -> None:
 
     def panel(file: str, name: str, content: dict[str, Any], **properties: Any) -> Element:
         layout = add(add(gui, "plugin", content, filename=file, name=name), release.window)
+        add(layout, "title", name)  # by which an anchor finds it
         for key, value in {"showTitleBar": False, "state": "floating", **properties}.items():
             kind = {bool: "bool", str: "string", int: "double"}[type(value)]
             add(layout, "property", value, type=kind, key=key)
@@ -47,8 +56,19 @@ def _lay_out(gui: Element, release: Release) -> None:
     panel("MinimalScene", _VIEW, scene, state="docked")
     for file in _UNSEEN:
         panel(file, file, {}, resizable=False, width=5, height=5)
+    panel(
+        "TransformControl",
+        "TransformControl",
+        {},
+        resizable=False,
+        x=0,
+        y=0,
+        width=250,
+        height=50,
+        cardBackground="#777777",
+    )
     corners = {
-        "WorldControl": ("left", 121, 72, ("play_pause", "step", "start_paused", "use_event")),
+        "WorldControl": ("left", 170, 72, ("play_pause", "step", "start_paused", "use_event")),
         "WorldStats": ("right", 290, 110, ("sim_time", "real_time", "real_time_factor")),
     }
     for file, (side, width, height, shown) in corners.items():

@@ -34,7 +34,8 @@ MODEL = f"""<sdf version="1.8"><model name="mine"><pose>9 9 9 0 0 0</pose>
       <collision name="c"><geometry><sphere><radius>0.03</radius></sphere></geometry></collision></link>
     <link name="mast"><pose>0.1 0 0.1 0 0 3.14159</pose>
       <visual name="v"><geometry><box><size>0.07 0.07 0.2</size></box></geometry></visual>
-      <sensor name="lds" type="gpu_lidar"><pose>0.132 0 0.07 0 0 3.14159</pose><update_rate>5</update_rate></sensor>
+      <sensor name="lds" type="gpu_lidar"><pose>0.132 0 0.07 0 0 3.14159</pose><update_rate>5</update_rate>
+        <lidar><range><min>0.001</min></range></lidar></sensor>
     </link>{DRIVE}</model></sdf>"""
 
 
@@ -190,6 +191,7 @@ def test_a_marker_stands_at_the_centre_across_the_beam(export):
         np.array([[0, 0], [0, 0], [1, 0.17]]), abs=1e-6
     )
     assert marker.findtext("geometry/cylinder/radius") == "0.035"
+    assert mast.findtext("sensor/lidar/range/min") == "0.12"  # or the robot would see nothing else
 
 
 def test_a_drive_without_odometry_gets_that_of_its_base_frame(export):
