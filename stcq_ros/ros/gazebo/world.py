@@ -24,6 +24,7 @@ from .window import frame_fleet
 _SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster", "Sensors")
 _UNEVEN = 0.02  # m within which a surface is the floor
 _DROP = 0.1  # m that a robot may fall to the floor
+_SCATTERINGS = 200
 _VIEW_MARGIN = 0.6  # m
 
 
@@ -47,13 +48,11 @@ class World:
             sources.read(setting.world, "world") if setting.world else room_of(mission, models.height + 0.1)
         )
         world, floor = root.findall("world")[0], setting.floor
-        shapes, poses = (
-            Shapes(world, "collision", sources),
-            put_down(mission, np.random.default_rng([seed, 0])),
-        )
-        centres = {name: setting.origin + at for name, (at, _) in poses.items()}
+        shapes = Shapes(world, "collision", sources)
         self.name, self.extras, self.unread = world.get("name", "default"), models.extras, shapes.unread
         self.obstacles = Obstacles(shapes.all, floor + _UNEVEN, floor + models.height)
+        poses = self._put_down(mission, seed)
+        centres = {name: setting.origin + at for name, (at, _) in poses.items()}
         if setting.world:
             _check_names(world, mission.names, setting)
             self._check_places(centres, shapes)
@@ -63,6 +62,15 @@ class World:
             models.add(world, name, centres[name], poses[name][1], colour, floor)
         indent(root)
         self.text = f'<?xml version="1.0"?>\n{tostring(root, encoding="unicode")}\n'
+
+    def _put_down(self, mission: Mission, seed: int) -> dict[str, tuple[complex, float]]:
+        """Robots that may stand anywhere are scattered again while one is too near something of the user's."""
+        rng, room = np.random.default_rng([seed, 0]), self._radius + 2.0 * mission.safety.clearance
+        for _ in range(_SCATTERINGS if self._setting.world and not mission.true_starts else 1):
+            poses = put_down(mission, rng)
+            if all(self.obstacles.nearest(self._setting.origin + at)[0] >= room for at, _ in poses.values()):
+                break
+        return poses
 
     def _check_places(self, centres: Mapping[str, complex], shapes: Shapes) -> None:
         ground = Obstacles(shapes.all, self._setting.floor - _DROP, self._setting.floor + _UNEVEN)

@@ -9,7 +9,10 @@ import pytest
 import yaml
 
 from stcq_ros.cli.main import main
-from stcq_ros.mission.load import load_mission
+from stcq_ros.mission.load import load_mission, parse_mission
+from stcq_ros.ros.gazebo.export import export_of
+from stcq_ros.ros.gazebo.release import RELEASES
+from stcq_ros.ros.gazebo.setting import setting_of
 from stcq_ros.ros.gazebo.shapes import own_pose, pose_in
 from stcq_ros.sim.world import World
 from support.live import write_mission
@@ -94,6 +97,19 @@ def test_the_world_keeps_what_it_has_and_gains_the_systems_and_the_fleet(export,
         "Current"
     ]
     assert complex(view["X"], view["Y"]) == pytest.approx(-2.6 + 2j, abs=0.05)
+
+
+def test_robots_with_no_start_positions_are_scattered_clear_of_the_worlds_things(tmp_path):
+    (tmp_path / "hall.sdf").write_text(WORLD.replace("model://pillar", "pillar.sdf"))
+    (tmp_path / "pillar.sdf").write_text(PILLAR)
+    mission = parse_mission(
+        "platform: turtlebot3_burger\nrobots: [a, b, c]\nformation: {shape: line, spacing: 0.6}"
+    )
+    setting = setting_of(world=str(tmp_path / "hall.sdf"), place="5,0")
+    for seed in range(8):
+        text = export_of(mission, RELEASES["harmonic"], seed, setting, {}).files["world.sdf"]
+        robots = ElementTree.fromstring(text).findall("world/model")[1:]
+        assert 0.3 + 0.105 < min(abs(complex(*own_pose(robot)[:2, 3]) - 5) for robot in robots) < 1.5
 
 
 def test_what_is_not_on_this_computer_is_said_to_be_unchecked(export):
