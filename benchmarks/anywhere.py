@@ -15,8 +15,8 @@ CASES = {  # the share of the runs that each gets, and how it differs from six B
     "twelve": (0.2, {"count": 12}),
     "tof_omni": (0.2, {"platform": "tof_omni"}),
     "tilted": (0.2, {"tilt": "0.7 deg"}),
-    "loss": (0.2, {"loss": 0.2}),
-    "person": (0.2, {"person": True}),
+    "loss": (0.1, {"loss": 0.2}),
+    "person": (0.1, {"person": True}),
 }
 
 

@@ -29,7 +29,9 @@ def stroke(name, elapsed):
 
 def signal_of(name, elapsed, claim):
     trail = tuple(complex(stroke(name, elapsed - back * TRAIL_STEP)) for back in range(11, -1, -1))
-    return Signal(1, 1, 1, Reference(8, int(name[1]) - 1), 0.0, elapsed, trail, {0: claim} if claim else {})
+    return Signal(
+        1, 1, 1, Reference(8, int(name[1]) - 1), None, 0.0, elapsed, trail, {0: claim} if claim else {}
+    )
 
 
 def search_in(drive, mission, rng):
@@ -58,7 +60,6 @@ def search_in(drive, mission, rng):
                 now,
                 number=1,
                 serial=1,
-                doubt=0,
                 tolerance=inf,
                 may_move=False,
             )

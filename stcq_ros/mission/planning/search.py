@@ -7,14 +7,14 @@ from itertools import islice
 import numpy as np
 
 from ..geometry import Array
-from ..platform import Platform
+from ..platform import TURN, Platform
 from . import refusals
 from .costs import Costs
 from .graphs import choose_graph, holds_well, lengths_of
 from .limits import Limits
 from .paths import quickest_path
 from .placement import other_assignments, placements
-from .plan import Plan, as_edges
+from .plan import DIGITS, Plan, as_edges
 from .timing import schedule
 from .visibility import Visibility
 
@@ -25,6 +25,8 @@ _CORRECTION = 0.1  # m; after no longer a way than this, the robots would measur
 _PLACEMENT_EFFORT = 60  # robots, over all placements that are tried
 _MOST_FORESEEN = 16  # robots whose sight is checked beyond the end of a plan
 _MOST_ASSIGNMENTS = 6
+_GRAZING, _FREE = 0.02, 0.07  # m to spare between a line of sight and an obstacle
+_SIDESTEPS = np.outer([0.12, 0.2, 0.3], np.exp(1j * TURN * np.arange(16) / 16))
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class Search:
             if self._is_correction(goals):
                 graph = choose_graph(count, self.measured, lengths_of(self.measured, goals))
                 return self._plan(path, graph, chosen, goals)
+            if not doubtful and not refusal and (sidestep := self._sidestep(chosen)):
+                return sidestep
             if not tied and (
                 other := self._reassigned(goals, chosen, costs.times(path[None])[0] + REPLANNING)
             ):
@@ -72,6 +76,20 @@ class Search:
         if doubtful:
             return doubtful
         raise refusal or refusals.no_place(self.limits)
+
+    def _sidestep(self, chosen: Array) -> Plan | None:
+        """If the fleet hangs on a line of sight that grazes an obstacle: the least shift of all that frees it."""
+        if not self.planar or self.visibility.leeway(self.starts, self.measured) >= _GRAZING:
+            return None
+        for shifts in _SIDESTEPS:
+            options = np.round(self.starts + shifts[:, None], DIGITS)
+            leeways = np.array([self.visibility.leeway(goals, self.measured) for goals in options])
+            for goals in options[np.argsort(-leeways, kind="stable")[: np.count_nonzero(leeways >= _FREE)]]:
+                path = np.array([self.starts, goals])
+                if not Costs(self.platform, self.limits, self.starts, goals).grazing(path[None]).any():
+                    graph = choose_graph(len(goals), self.measured, lengths_of(self.measured, goals))
+                    return self._plan(path, graph, chosen, None)
+        return None
 
     def _reassigned(self, goals: Array, chosen: Array, deadline: float) -> Plan | None:
         """A plan with the slots assigned otherwise, so that one graph lasts and no replanning is needed."""

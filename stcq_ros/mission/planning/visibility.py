@@ -14,6 +14,7 @@ from .obstacles import SOLID, Obstacles
 from .plan import DIGITS
 
 _MARGIN = 0.02  # m by which a robot may be off its path
+_AMPLE = 0.15  # m
 _STEP = 0.025  # m
 _MOST_STEPS = 400
 _GRACE = 0.06  # m of travel in which an edge that was measured is believed against the model
@@ -40,6 +41,11 @@ class Visibility:
         return np.asarray(
             pairs[self._obstacles.gaps(positions[pairs[:, 0]], positions[pairs[:, 1]], SOLID) >= SOLID]
         )
+
+    def leeway(self, positions: Array, edges: Array) -> float:
+        """By how much the obstacles miss the worst of those edges that the fleet cannot do without."""
+        gaps = self._obstacles.gaps(positions[edges[:, 0]], positions[edges[:, 1]], SOLID + _AMPLE)
+        return float(gaps[spanning_tree(len(positions), edges, -gaps)].min(initial=SOLID + _AMPLE)) - SOLID
 
     def cover(self, rows: Array, measured: Array) -> tuple[Array, Array, bool]:
         """As much of a path as one graph of measured edges stays in sight on, that graph, and if that is all."""

@@ -7,14 +7,14 @@ Positions are in the sender's *odometry frame*, which no correction of its headi
 import struct
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
-from math import isfinite
+from math import isfinite, isinf, isnan, nan
 
 from .planning import pack_points, unpack_points
 
 TRAIL_STEP = 0.1
 """Seconds between two points of a trail."""
 
-_HEAD = struct.Struct("<IBHBHHffB")
+_HEAD = struct.Struct("<IBHBHHfffB")
 _CLAIM = struct.Struct("<Hffeee?")
 _MILLIMETRE = 1e-3
 
@@ -34,7 +34,7 @@ class Claim:
 class Reference:
     """Whose heading a robot follows. The smallest wins."""
 
-    doubt: int  # how little speaks for that robot's heading
+    doubt: int  # lower, the more robots had that heading already
     robot: int
     hops: int = 0
 
@@ -47,6 +47,7 @@ class Signal:
     serial: int  # changes with the origin
     urge: int  # above 0 while the search should go on; it falls by 1 with each hop
     reference: Reference
+    correction: float | None  # by how much it has turned its heading to follow that, if it had one
     alignment: float  # of its shared frame against its odometry frame
     clock: float  # seconds since it joined, at the trail's last point
     trail: tuple[complex, ...]  # where it has been lately
@@ -54,7 +55,8 @@ class Signal:
 
     def pack(self) -> bytes:
         """The bytes that go into a beacon."""
-        head = (self.search, self.serial, self.urge, *astuple(self.reference), self.alignment, self.clock)
+        angles = (nan if self.correction is None else self.correction, self.alignment)
+        head = (self.search, self.serial, self.urge, *astuple(self.reference), *angles, self.clock)
         claims = (
             _CLAIM.pack(robot, c.position.real, c.position.imag, c.turn, c.spread, c.evidence, c.answers)
             for robot, c in self.claims.items()
@@ -66,11 +68,18 @@ class Signal:
     @classmethod
     def unpack(cls, data: bytes) -> "Signal":
         """The inverse of `pack`, with the trail to the millimetre. Raises ValueError or struct.error."""
-        search, serial, urge, doubt, robot, hops, alignment, clock, points = _HEAD.unpack_from(data)
+        search, serial, urge, doubt, robot, hops, turned, alignment, clock, points = _HEAD.unpack_from(data)
         end = _HEAD.size + 4 * points
         trail, rows = unpack_points(data[_HEAD.size : end], _MILLIMETRE, "<i2"), data[end:]
         claims = list(_CLAIM.iter_unpack(rows))
-        if not 0 < len(trail) == points or not isfinite(alignment + clock + sum(map(sum, claims))):
+        if (
+            not 0 < len(trail) == points
+            or isinf(turned)
+            or not isfinite(alignment + clock + sum(map(sum, claims)))
+        ):
             raise ValueError("its signal makes no sense")
         by_robot = {other: Claim(complex(x, y), *rest) for other, x, y, *rest in claims}
-        return cls(search, serial, urge, Reference(doubt, robot, hops), alignment, clock, trail, by_robot)
+        correction = None if isnan(turned) else turned
+        return cls(
+            search, serial, urge, Reference(doubt, robot, hops), correction, alignment, clock, trail, by_robot
+        )

@@ -13,12 +13,8 @@ from .search import Search
 from .surroundings import Surroundings
 
 _STRANDED = 3.0  # s in which tracks and hints get their chance
-_JUDGED = 1.2  # s into a round from which its confirmed edges say something
 _MOST_SEARCHES = 6  # with no good epoch in between; a robot then calls no more, and makes no strokes
 _AFRESH = "`stcq fleet reset` and `stcq fleet start` try again"
-
-# How little speaks for a robot's heading. Each edge that bears it out lowers `_UNSUPPORTED` by one.
-_IN_TEAM, _UNSUPPORTED, _UNKNOWN = 0, 7, 8
 
 
 class Localizer:
@@ -41,7 +37,6 @@ class Localizer:
         self.outcome = ""  # what the last search left in doubt, and the cure
         self._last_number = -1
         self._joined = self._mistakes = 0
-        self._doubt = _UNSUPPORTED
         self._stranded_since = inf
         self._checks_starts = False
         self._surroundings: Surroundings | None = None  # since a search was in vain
@@ -72,12 +67,8 @@ class Localizer:
         strangers = [] if running or not able else self._agreement.strangers(now)
         self._stranded_since = min(self._stranded_since, now) if strangers else inf
         if running:
-            self._doubt, self._surroundings, self.outcome = _IN_TEAM, None, ""
-        elif now > self._edges.since + _JUDGED and able:
-            support = min(len(self._edges.confirmed(now)), _UNSUPPORTED - 1)
-            self._doubt = _UNSUPPORTED - support if strangers else _IN_TEAM
+            self._surroundings, self.outcome = None, ""
         if self._mistakes >= 2 and able and not running and self._has_tries(now):
-            self._doubt = _UNSUPPORTED
             return "this robot may have taken one neighbour for another"
         if not strangers or not self._has_tries(now):
             return ""
@@ -90,7 +81,7 @@ class Localizer:
 
     def begin(self, now: float, number: int) -> None:
         """Take part in a search."""
-        known, self._checks_starts = self._heading.is_known, self._edges.has_hint
+        self._checks_starts = self._edges.has_hint
         if self._edges.at_start and not self.searches:
             self._heading.take_from_mission()
         self.searches, self._joined = self.searches + 1, self._joined + 1
@@ -102,8 +93,7 @@ class Localizer:
             now,
             number=number,
             serial=self.searches % 256,
-            doubt=self._doubt if known else _UNKNOWN,
-            tolerance=self._heading.usual_offset * known,
+            tolerance=self._heading.usual_offset if self._heading.is_known else None,
             may_move=self._joined <= _MOST_SEARCHES,
         )
         self._edges.has_hint, self._mistakes, self.outcome = False, 0, ""
@@ -147,9 +137,8 @@ class Localizer:
 
     def _flaws_of_starts(self, search: Search, now: float) -> list[str]:
         robots, platform = self._mission.robots, self._mission.platform
-        flaws = [f"this robot faces {abs(degrees(search.turned)):.0f}° off its `heading`"] * bool(
-            search.turned
-        )
+        turned = abs(degrees(search.heading.turned))
+        flaws = [f"this robot faces {turned:.0f}° off its `heading`"] if turned else []
         for name, at in self._subsystems.tracker.view(now).items():
             off = abs(at - in_plane(robots[name].start) + in_plane(robots[self._name].start))
             if off > 2.0 * platform.start_error + 0.1:

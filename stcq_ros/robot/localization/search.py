@@ -8,9 +8,10 @@ from ...mission.platform import TURN
 from ..actions import Drive
 from ..control.base_controller import STAND
 from ..coordination.peers import Peers
-from ..formats.signal import TRAIL_STEP, Claim, Reference, Signal
+from ..formats.signal import TRAIL_STEP, Claim, Signal
 from ..subsystems import Subsystems
 from .identification import Trail, certain_claim, claims_from, rotation_of
+from .shared_heading import SharedHeading
 from .sightings import Sightings
 from .strokes import BOUT, Strokes
 
@@ -23,7 +24,7 @@ _LINGER = 0.3  # s for which it goes on after nobody needs it, so that the last 
 
 
 class Search:
-    """`number` names the search in the fleet. `doubt` is how little speaks for this robot's own heading."""
+    """`number` names the search in the fleet."""
 
     def __init__(
         self,
@@ -35,16 +36,16 @@ class Search:
         *,
         number: int,
         serial: int,
-        doubt: int,
-        tolerance: float,
+        tolerance: float | None,
         may_move: bool,
     ) -> None:
-        """A heading that is within `tolerance` of the fleet's is left as it is."""
+        """`tolerance` is that of `SharedHeading`."""
         self.number = number
-        self._mission, self._peers, self._serial, self._tolerance = mission, peers, serial, tolerance
+        self._mission, self._peers, self._serial = mission, peers, serial
         self._odometry, self._tracker = subsystems.odometry, subsystems.tracker
         self._numbers = {robot: place for place, robot in enumerate(mission.names)}
-        self._own = self.reference = Reference(doubt, self._numbers[name])
+        self._own = self._numbers[name]
+        self.heading = SharedHeading(self._own, len(mission.names), subsystems, tolerance)
         self._began = self._needed = self._company = now
         self._origin = self._odometry.unaligned(self._odometry.centre)
         self._is_told_who = mission.platform.sensor.kind == "poses"
@@ -58,7 +59,6 @@ class Search:
         self.links: dict[
             str, float
         ] = {}  # the angle of each linked robot's odometry frame against this one's
-        self.turned = 0.0  # by how much the heading has been corrected
         self._urge = 1
         for other in list(self._tracker.tracks):
             self._tracker.forget(other)
@@ -107,7 +107,7 @@ class Search:
             self._strokes.aim(now)
             self._sightings.add(tracker.blobs, now)
             self._link(self._identify(now))
-        self._follow_reference()
+        self.heading.update(self.links, self._signals)
         self._weigh_need(now)
 
     def command(self, now: float) -> Drive:
@@ -123,7 +123,8 @@ class Search:
             self.number,
             self._serial,
             self._urge,
-            self.reference,
+            self.heading.reference,
+            self.heading.correction,
             remainder(odometry.alignment, TURN),
             odometry.time - self._began,
             tuple(at + rect(lever, yaw) - self._origin for at, yaw in poses),
@@ -139,10 +140,10 @@ class Search:
                 self._tracker.forget(name)
 
     def _is_joined(self, name: str) -> bool:
-        return name in self._signals and self._signals[name].reference.robot == self.reference.robot
+        return name in self._signals and self.heading.is_shared_by(self._signals[name])
 
     def _claims_on_self(self) -> dict[str, Claim]:
-        own = self._own.robot
+        own = self._own
         return {name: signal.claims[own] for name, signal in self._signals.items() if own in signal.claims}
 
     def _identify(self, now: float) -> dict[str, int]:
@@ -166,22 +167,6 @@ class Search:
                     self._tracker.assign(name, blobs[name])
                 if name in self._tracker.tracks:
                     self.links[name] = angle
-
-    def _follow_reference(self) -> None:
-        """Take the heading of the linked robot that is nearest to the most trusted one."""
-        offers = [
-            (Reference(heard.doubt, heard.robot, heard.hops + 1), name)
-            for name in self.links
-            if (heard := self._signals[name].reference).hops < len(self._numbers)
-        ]
-        self.reference, name = min([(self._own, ""), *offers])
-        if name:
-            offset = remainder(
-                self._signals[name].alignment - self.links[name] - self._odometry.alignment, TURN
-            )
-            if abs(offset) > self._tolerance:
-                self._tracker.turn(offset)
-                self.turned, self._tolerance = remainder(self.turned + offset, TURN), 0.0
 
     def _weigh_need(self, now: float) -> None:
         """The search goes on while any robot has a stranger. Word of that may have to cross the whole graph."""

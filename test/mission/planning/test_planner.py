@@ -260,3 +260,12 @@ ROOM = walls([-0.5 - 0.5j, 1.1 - 0.5j, 1.1 + 0.5j, -0.5 + 0.5j, -0.5 - 0.5j], 0.
 def test_a_refusal_says_what_to_change(layout, slots, options, words):
     with pytest.raises(PlanningError, match=words):
         first_plan(layout, slots, names=["ann", "bob"], **options)
+
+
+def test_a_fleet_that_hangs_on_a_line_past_a_post_first_steps_aside():
+    post = 0.1 + 0.03j + 0.035 * np.exp(1j * np.array([0.0, 3.0]))
+    layout, slots = [-0.6, 0.6], [-0.3, 0.3]
+    plan = plan_motion(BURGER, 0.04, layout, slots, tied=False, edges=[(0, 1)], obstacles=post, planar=True)
+    shifts = np.subtract(plan.waypoints[-1], layout)
+    assert shifts[0] == pytest.approx(shifts[1], abs=2e-3)
+    assert (shifts[0].imag < -0.1, plan.is_final) == (True, False)

@@ -26,7 +26,7 @@ def test_a_beacon_survives_the_wire():
 
 def test_a_signal_survives_the_wire_and_one_that_is_not_finite_is_malformed():
     claims = {4: Claim(0.5 - 1.25j, -2.5, 0.25, 31.0, True)}
-    signal = Signal(9, 2, 1, Reference(8, 3, 2), 0.5, 1.25, (0j, 0.125 - 0.25j), claims)
+    signal = Signal(9, 2, 1, Reference(8, 3, 2), None, 0.5, 1.25, (0j, 0.125 - 0.25j), claims)
     assert Beacon.unpack(replace(BEACON, signal=signal).pack(), 2) == replace(BEACON, signal=signal)
     for broken in (replace(signal, clock=float("nan")), replace(signal, trail=())):
         with pytest.raises(MalformedError):

@@ -9,6 +9,7 @@ import pytest
 from stcq_ros.robot import actions, events
 from stcq_ros.robot.formats.radio import Beacon
 from support.anywhere import IdentityCheck, anywhere, run_anywhere
+from support.faults import run_with_faults
 from support.trial import Trial, example, mission_of, starter
 
 ROW = [0.4 * place for place in range(4)]
@@ -224,3 +225,9 @@ def test_a_damaged_signal_neither_prolongs_a_search_nor_prevents_the_next(damage
     assert trial.forms(8.0)
     trial.world.carry("r2", 0.7j, 2.0)
     assert trial.run(1.0).forms(20.0), trial.story()
+
+
+@pytest.mark.slow
+def test_the_heading_of_most_robots_wins_even_if_the_first_ran_on_a_wrong_one():
+    result = run_with_faults(100015)
+    assert (result.formed, result.contacts) == (True, 0), result.story
