@@ -182,8 +182,7 @@ class Supervisor:
         """Halt for a fault of this robot's own. If it has no tries left, latch a stop."""
         moving = self.may_move or kind == "scene"  # which is only checked in motion
         self.halt(now, kind, reason)
-        if kind in ("unseen", "disagreement"):
-            self.localizer.note_mistake()
+        self.localizer.note_fault(kind)
         if moving and self._retries.is_spent(kind):
             self._orders.give(Mode.STOP, f"{self._name} gave up, because {reason}")
             self.peers.speak_by(now)

@@ -140,6 +140,10 @@ class Agreement(ABC):
         """During an epoch, return the kind and the reason of a new round, if one is needed."""
         return None
 
+    def is_outvoted(self, now: float) -> bool:
+        """Whether most of the edges that this robot should have fail, so that the rest may agree by chance."""
+        return False
+
     def steered_velocity(self, velocity: complex, turn_rate: float) -> complex:
         """What a twist of the formation asks of this robot, in the shared frame."""
         return velocity

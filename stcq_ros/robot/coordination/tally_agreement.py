@@ -12,6 +12,7 @@ from ..control.slots import RigidSlots, Slots
 from ..formats.radio import Beacon, Round, Tally
 from .agreement import PATIENCE, Agreement
 
+_CONFIRMING = 1.7  # s in which a good edge is confirmed; less than `PATIENCE`
 _RETRY = 5.0  # s before the fleet is stopped again merely to take back an edge
 
 
@@ -99,6 +100,10 @@ class TallyAgreement(Agreement):
             self.membership.reachable(self.tally)[0] if confirmed and self.decision is None else confirmed
         )
         return self._fit((name for name in self._neighbours if name not in joined), now)
+
+    def is_outvoted(self, now: float) -> bool:
+        settled = self.round.moved and self.decision is None and now > self._edges.since + _CONFIRMING
+        return settled and 0 < 2 * len(self._edges.confirmed(now)) < len(self._fit(self._neighbours, now))
 
     def _enter(self, now: float) -> None:
         if self._began == -inf:

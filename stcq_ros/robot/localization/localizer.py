@@ -14,6 +14,7 @@ from .surroundings import Surroundings
 
 _STRANDED = 3.0  # s in which tracks and hints get their chance
 _MOST_SEARCHES = 6  # with no good epoch in between; a robot then calls no more, and makes no strokes
+_SUSPICION = {"unseen": 0.5, "disagreement": 1.0}  # at 1 a robot calls a search
 _AFRESH = "`stcq fleet reset` and `stcq fleet start` try again"
 
 
@@ -36,22 +37,23 @@ class Localizer:
         self.searches = 0
         self.outcome = ""  # what the last search left in doubt, and the cure
         self._last_number = -1
-        self._joined = self._mistakes = 0
+        self._joined, self._suspicion = 0, 0.0
+        self._is_verified = False  # a search has ended since the last epoch
         self._stranded_since = inf
         self._checks_starts = False
         self._surroundings: Surroundings | None = None  # since a search was in vain
 
     def forgive(self) -> None:
         """An epoch has gone well, or the operator has reset the fleet."""
-        self._joined = self._mistakes = 0
+        self._joined, self._suspicion = 0, 0.0
         self._surroundings, self.outcome = None, ""
 
-    def note_mistake(self) -> None:
-        """An epoch has ended because neighbours were not where they should be.
+    def note_fault(self, kind: str) -> None:
+        """An epoch has ended for a fault of this kind, which may come of a wrong identity.
 
-        In a symmetric formation a robot that was turned takes each neighbour for another, and all edges agree.
+        In a symmetric formation a robot that was turned takes each neighbour for another, and its edges agree.
         """
-        self._mistakes += 1
+        self._suspicion += _SUSPICION.get(kind, 0.0)
 
     def invitation(self, now: float) -> int | None:
         """The number of a search that others need this robot in."""
@@ -67,8 +69,9 @@ class Localizer:
         strangers = [] if running or not able else self._agreement.strangers(now)
         self._stranded_since = min(self._stranded_since, now) if strangers else inf
         if running:
-            self._surroundings, self.outcome = None, ""
-        if self._mistakes >= 2 and able and not running and self._has_tries(now):
+            self._surroundings, self.outcome, self._is_verified = None, "", False
+        suspect = self._suspicion >= 1.0 or (not self._is_verified and self._agreement.is_outvoted(now))
+        if suspect and able and not running and self._has_tries(now):
             return "this robot may have taken one neighbour for another"
         if not strangers or not self._has_tries(now):
             return ""
@@ -96,7 +99,7 @@ class Localizer:
             tolerance=self._heading.usual_offset if self._heading.is_known else None,
             may_move=self._joined <= _MOST_SEARCHES,
         )
-        self._edges.has_hint, self._mistakes, self.outcome = False, 0, ""
+        self._edges.has_hint, self._suspicion, self.outcome = False, 0.0, ""
         self._subsystems.guard.reset()
         self._peers.speak_by(now)
 
@@ -109,7 +112,7 @@ class Localizer:
         self._stranded_since, self._surroundings = inf, None
         if not finished:
             return
-        strangers, self._last_number = search.strangers(now), search.number
+        strangers, self._last_number, self._is_verified = search.strangers(now), search.number, True
         if strangers:
             self._surroundings = Surroundings(self._subsystems.scans, self._subsystems.odometry)
             self.outcome = f"{self._advice(search, strangers)}. If no search follows, {_AFRESH}"

@@ -228,6 +228,7 @@ def test_a_damaged_signal_neither_prolongs_a_search_nor_prevents_the_next(damage
 
 
 @pytest.mark.slow
-def test_the_heading_of_most_robots_wins_even_if_the_first_ran_on_a_wrong_one():
-    result = run_with_faults(100015)
+@pytest.mark.parametrize("seed", [100015, 200021], ids=["it is the first robot", "one edge agrees by chance"])
+def test_a_robot_that_was_carried_and_turned_takes_the_others_heading(seed):
+    result = run_with_faults(seed)
     assert (result.formed, result.contacts) == (True, 0), result.story
