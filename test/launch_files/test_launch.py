@@ -45,6 +45,7 @@ def test_every_argument_is_described(tmp_path, file):
         ("robot", {"mission": ROOT / "config" / "hexagon.yaml", "robot": "r9"}, "choose one of r1"),
         ("fleet", {"mission": "nothing.yaml"}, "no such file"),
         ("gazebo", {"mission": ROOT / "config" / "paper.yaml"}, "cannot simulate the platform `ideal`"),
+        ("gazebo", {"place": "1,2"}, "give `world` too"),
         ("replay", {"bag": "nothing"}, "nothing"),
         ("replay", {"bag": "nothing", "rate": "nan"}, "rate:=nan is not a number above zero"),
     ],

@@ -1,4 +1,4 @@
-"""`stcq_viewer`: draws a fleet as markers for RViz. It publishes nothing else."""
+"""`stcq_viewer`: draws a fleet as markers for RViz. It publishes only those, and their frame."""
 
 import sys
 import time
@@ -9,17 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, PoseStamped, TransformStamped
 from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Int64MultiArray, String
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ...analysis.doctor.observation import STATIC_TRANSFORMS, TRANSFORMS_TYPE
 from ...errors import InputError
 from ...mission.load import load_mission
 from ...robot.formats import topics
 from ...robot.formats.quaternions import yaw_of
 from ..io.diagnostics import PREFIX
-from ..io.messages import best_effort, latched, reliable, seconds
+from ..io.messages import best_effort, latched, message_class, reliable, seconds
 from ..runtime.spin import parameter, run_node
 from ..view import FRAME
 from ..view.scene import Figure, Scene
@@ -53,9 +54,20 @@ class ViewerNode(Node):
         self._sent: set[Figure] = set()
         self._refreshed = -inf
         self.create_timer(_PERIOD, self._draw)
+        self._publish_frame()
 
     def close(self) -> None:
         """Nothing is left to do."""
+
+    def _publish_frame(self) -> None:
+        """RViz warns of a fixed frame that no transform names. As a parent, it disturbs nobody's tree."""
+        try:
+            kind = message_class(TRANSFORMS_TYPE)
+        except ImportError:  # ROS from wheels has no tf2_msgs, and no RViz
+            return
+        link = TransformStamped(child_frame_id="stcq_viewer")
+        link.header.frame_id = FRAME
+        self.create_publisher(kind, STATIC_TRANSFORMS, latched(1)).publish(kind(transforms=[link]))
 
     def _draw(self) -> None:
         if not self._publisher.get_subscription_count():

@@ -1,4 +1,4 @@
 """What RViz shows of a fleet. Nothing here needs ROS; `stcq_viewer` turns it into markers."""
 
 FRAME = "world"
-"""The frame of every marker, and RViz's fixed frame. As they are the same, RViz needs no TF."""
+"""The frame of every marker, and RViz's fixed frame."""

@@ -66,6 +66,19 @@ def test_the_markers_follow_a_live_fleet(tmp_path, truth):
         assert "cannot draw" not in fleet.log("viewer")
 
 
+def test_an_rviz_that_comes_late_learns_of_its_fixed_frame(tmp_path):
+    kind = pytest.importorskip("tf2_msgs.msg").TFMessage
+    from stcq_ros.ros.io.messages import latched
+
+    with Domain(tmp_path) as domain:
+        domain.group.start(viewer(str(write_mission(tmp_path))))
+        node, links = domain.spin(bare_node), []
+        wait_for(lambda: node.count_publishers("/tf_static"))
+        node.create_subscription(kind, "/tf_static", lambda tree: links.extend(tree.transforms), latched(100))
+        wait_for(lambda: links)
+    assert [(link.header.frame_id, link.transform.rotation.w) for link in links] == [("world", 1.0)]
+
+
 def write_bag(folder, mission):
     writer = BagWriter(folder)
     pose = {"pose": {"position": {"x": 3.0, "y": 4.0}}}
