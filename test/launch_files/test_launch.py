@@ -122,6 +122,7 @@ def test_a_fleet_joins_a_running_simulation_and_forms_when_ordered(tmp_path):
         assert stcq("fleet", "start", "--namespace", "/lab", "--timeout", PATIENCE).returncode == 0
         wait_for(fleet.is_formed, explain=launch.output)
         assert all(f"watching /lab/{robot}/cmd_vel" in launch.output() for robot in "ab")
+        assert not [alarm for alarm in ("reports a fault", "check both") if alarm in launch.output()]
         assert launch.output().count("process started") == 5  # two agents, two watchdogs and the recorder
         assert launch.interrupt() == 0
         assert "process has died" not in launch.output()
