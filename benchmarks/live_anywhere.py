@@ -15,28 +15,21 @@ def main():
     parser.add_argument("--seed", type=int, default=0, help="of the world, and of who is carried")
     seed, path = parser.parse_args().seed, shipped_mission("anywhere")
     with LiveFleet(path, seed=seed) as fleet:
-
-        def row(label):
-            seconds = fleet.time_to_form()
-            took = "not in 90 s" if seconds is None else f"{seconds:.1f} s"
-            print(f"| {label} | {took} | {fleet.error():.3f} m | {fleet.world.contacts} |", flush=True)
-            return seconds is not None
-
         print("| From | Formed after | Error | Contacts |\n|---|---|---|---|")
         fleet.group.start(recorder(str(path), str(path.parent / "bag")))
         fleet.until(lambda: "recording to" in fleet.log("recorder"))
         fleet.start()
-        formed = row("Launching the agents")
+        formed = fleet.print_time_to_form("Launching the agents")
 
         names = fleet.mission.names
         carried, middle = names[seed % len(names)], sum(fleet.centres()) / len(names)
         inwards = middle - fleet.world.bases[carried].centre
         fleet.world.carry(carried, 2.0 * inwards / abs(inwards) * rect(1.0, 0.3), math.pi)
-        formed &= row(f"Carrying {carried} 2 m, and turning it round")
+        formed &= fleet.print_time_to_form(f"Carrying {carried} 2 m, and turning it round")
 
         fleet.group.end([f"{name}_agent" for name in names])
         fleet.start()
-        formed &= row("Launching all agents anew")
+        formed &= fleet.print_time_to_form("Launching all agents anew")
         time.sleep(1.0)
         fleet.group.end([f"{name}_agent" for name in names])
     replayed = json.loads(stcq("replay", path.parent / "bag", "--json").stdout)

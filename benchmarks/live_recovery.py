@@ -14,13 +14,6 @@ def main():
     seed = parser.parse_args().seed
     chance = random.Random(seed)
     with LiveFleet(shipped_mission("burgers"), seed=seed) as fleet:
-
-        def row(label):
-            seconds = fleet.time_to_form()
-            took = "not in 90 s" if seconds is None else f"{seconds:.1f} s"
-            print(f"| {label} | {took} | {fleet.error():.3f} m | {fleet.world.contacts} |", flush=True)
-            return seconds is not None
-
         print("| Fault | Formed again after | Error | Contacts |\n|---|---|---|---|")
         ended, carried = chance.sample(fleet.mission.names, 2)
         fleet.start()
@@ -30,10 +23,10 @@ def main():
         fleet.group.end([f"{ended}_agent"])
         time.sleep(10.0)
         fleet.start(ended)
-        formed = row(f"{ended}'s agent ended in mid-drive, and restarted 10 s later")
+        formed = fleet.print_time_to_form(f"{ended}'s agent ended in mid-drive, and restarted 10 s later")
 
         fleet.world.carry(carried, rect(0.3, chance.uniform(-3.14, 3.14)))
-        formed &= row(f"{carried} carried 30 cm without its odometry noticing")
+        formed &= fleet.print_time_to_form(f"{carried} carried 30 cm without its odometry noticing")
         return 0 if formed and not fleet.world.contacts else 1
 
 

@@ -31,21 +31,26 @@ def draw(angles, ranges, centre, radius):
     return np.where(taken, entry, ranges), taken, np.isfinite(entry)
 
 
+def frame_of(stamp, angles, ranges):
+    """The event for an instantaneous scan that declares no limits."""
+    step = angles[1] - angles[0]
+    fields = {
+        "angle_min": angles[0],
+        "angle_increment": step,
+        "range_min": 0.0,
+        "range_max": 0.0,
+        "scan_time": 0.0,
+    }
+    return Frame(0, stamp, lambda: SimpleNamespace(ranges=ranges, **fields))
+
+
 def look(mission, angles, ranges, predictions):
     """Where r1 finds the neighbours that it expects at `predictions`, from one scan."""
     out = []
     subsystems = Subsystems(mission, "r1", Log(out), PowerSwitch(mission.platform.sensor, out), out)
     subsystems.odometry.update(Odometry(1.0, 0.0, 0.0, 0.0), 1.0, parked=True)
     here = subsystems.odometry.centre
-    message = SimpleNamespace(
-        ranges=ranges,
-        angle_min=angles[0],
-        angle_increment=angles[1] - angles[0],
-        range_min=0.0,
-        range_max=0.0,
-        scan_time=0.0,
-    )
-    subsystems.scans.take(Frame(0, 1.0, lambda: message), 1.0, 0.0)
+    subsystems.scans.take(frame_of(1.0, angles, ranges), 1.0, 0.0)
     for name, at in predictions.items():
         subsystems.tracker.tracks[name] = Track(Blob(here + at, 0.02, 0.0), mission.platform)
     subsystems.tracker.update(1.0, "sample", ())

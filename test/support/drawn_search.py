@@ -2,12 +2,10 @@
 
 from cmath import rect
 from math import inf, pi
-from types import SimpleNamespace
 
 import numpy as np
 
 from stcq_ros.robot.coordination.peers import Peers
-from stcq_ros.robot.events import Frame
 from stcq_ros.robot.formats.signal import TRAIL_STEP, Claim, Reference, Signal
 from stcq_ros.robot.localization.search import Search
 from stcq_ros.robot.localization.strokes import BEAT, BOUT, STROKE, is_out
@@ -15,7 +13,7 @@ from stcq_ros.robot.perception.odometry import read_odometry
 from stcq_ros.robot.perception.sensor_power import PowerSwitch
 from stcq_ros.robot.status import Log
 from stcq_ros.robot.subsystems import Subsystems
-from support.clutter import draw
+from support.clutter import draw, frame_of
 
 DRAWN, ABSENT = ("r2", "r3"), ("r4", "r5", "r6")
 
@@ -70,15 +68,7 @@ def search_in(drive, mission, rng):
         for at in truth.values():
             ranges, taken, _ = draw(angles, ranges, (at - odometry.centre) / facing, body.visible_radius)
             ranges = ranges + taken * mission.platform.sensor.noise * rng.standard_normal(len(ranges))
-        scan = SimpleNamespace(
-            ranges=ranges,
-            angle_min=angles[0],
-            angle_increment=angles[1] - angles[0],
-            range_min=0.0,
-            range_max=0.0,
-            scan_time=0.0,
-        )
-        robot.scans.take(Frame(0, now, lambda scan=scan: scan), now, 0.0)
+        robot.scans.take(frame_of(now, angles, ranges), now, 0.0)
         for name, (at, turn) in places.items():
             claim = Claim((origin - at) / turn, -np.angle(turn), 0.3, 40.0, True)
             search.hear(name, 0, signal_of(name, now - began, claim), now)

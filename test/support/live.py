@@ -248,6 +248,13 @@ class LiveFleet(Domain):
                     return None
         return unformed - began
 
+    def print_time_to_form(self, label):
+        """Print a table's row of that time, the error and the contacts. Return whether the fleet formed."""
+        seconds = self.time_to_form()
+        took = f"not in {PATIENCE:g} s" if seconds is None else f"{seconds:.1f} s"
+        print(f"| {label} | {took} | {self.error():.3f} m | {self.world.contacts} |", flush=True)
+        return seconds is not None
+
     def _story(self):
         logs = (f"{log.stem}:\n{log.read_text()[-1500:]}" for log in sorted(self.folder.glob("*.log")))
         return "\n".join((f"error {self.error():.3f} m", str(self.statuses), *logs))
