@@ -162,7 +162,9 @@ class _Composer:
                     raise self._error(node.line, "a second document begins. Keep one mission in a file.")
                 root = node
         if root is None:
-            raise self._error(1, "the file is empty. Give `robots` and `edges`, or start from `stcq init`.")
+            raise self._error(
+                1, "the file is empty. Give `robots` and a `formation`, or start from `stcq init`."
+            )
         return root
 
     def _error(self, line: int, message: str) -> InputError:

@@ -26,6 +26,7 @@ _PLACEMENT_EFFORT = 60  # robots, over all placements that are tried
 _MOST_FORESEEN = 16  # robots whose sight is checked beyond the end of a plan
 _MOST_ASSIGNMENTS = 6
 _GRAZING, _FREE = 0.02, 0.07  # m to spare between a line of sight and an obstacle
+_LONGEST_SIDESTEP = 5.0  # s; in a longer one the guard has a robot crawl past something
 _SIDESTEPS = np.outer([0.12, 0.2, 0.3], np.exp(1j * TURN * np.arange(16) / 16))
 
 
@@ -88,7 +89,8 @@ class Search:
                 path = np.array([self.starts, goals])
                 if not Costs(self.platform, self.limits, self.starts, goals).grazing(path[None]).any():
                     graph = choose_graph(len(goals), self.measured, lengths_of(self.measured, goals))
-                    return self._plan(path, graph, chosen, None)
+                    if (plan := self._plan(path, graph, chosen, None)).duration <= _LONGEST_SIDESTEP:
+                        return plan
         return None
 
     def _reassigned(self, goals: Array, chosen: Array, deadline: float) -> Plan | None:

@@ -43,6 +43,13 @@ def test_so_do_other_fleets_and_disturbed_ones(keys):
     assert_sound(run_anywhere(7, **keys))
 
 
+@pytest.mark.slow
+def test_a_person_beside_a_line_of_sight_does_not_lead_to_a_plan_at_a_crawl():
+    result = run_anywhere(200023, person=True)
+    assert_sound(result)
+    assert result.seconds < 40.0
+
+
 def test_a_sensor_that_says_who_it_sees_needs_no_strokes():
     trial = Trial(anywhere([0.0, 1.0, 1j], [0.5, 2.0, -1.0], platform="ideal"))
     before = trial.centres()
