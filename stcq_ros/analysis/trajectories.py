@@ -65,9 +65,10 @@ def trajectories_of(
         turns = np.ones((during.stop - during.start, 1), complex)
         if not (measured or mission.has_starts):  # the shared axes lie any way in the room
             inside = [name in record.members for name in names]
-            turns[:, 0] = best_turn(np.nan_to_num(points[during][:, inside]), slots[during][:, inside])
-        goals[during] *= turns
-        slots[during] *= turns
+            known = np.nan_to_num(points[during][:, inside])
+            turns[:, 0] = best_turn(known, slots[during][:, inside])
+            goals[during] *= best_turn(known, goals[during][:, inside])[:, None]
+            slots[during] *= turns
         shifts = _mean((points[during] - slots[during])[times[during] <= epoch.arrival])
         if its.is_planned and not np.isnan(shifts).all():
             first = np.flatnonzero(~np.isnan(shifts))[0]

@@ -1,6 +1,7 @@
-"""A live bag of release 0.1.0, and the figures that this release read from it. Never make either anew.
+"""A live bag of each release, and the figures that this release read from it. Never make either anew.
 
-Three Burger agents formed a triangle over DDS, travelled 0.2 m and changed its shape, under `stcq run`.
+Under `stcq run`, with release 0.1.0, three Burger agents formed a triangle over DDS, travelled 0.2 m and changed its
+shape. With 0.2.0, two Burgers with no start positions searched, followed a plan and turned.
 """
 
 import json
@@ -10,8 +11,8 @@ import pytest
 
 from support.bags import stcq
 
-BAG = Path(__file__).parent / "stored/release_0_1_0.mcap.zstd"
-FIGURES = BAG.with_name("release_0_1_0.json")
+STORED = Path(__file__).parent / "stored"
+BAG = STORED / "release_0_1_0.mcap.zstd"
 
 
 def leaves(value, path=()):
@@ -23,11 +24,12 @@ def leaves(value, path=()):
 
 
 @pytest.mark.slow
-def test_it_analyses_to_the_same_figures(tmp_path, capsys):
-    status, result = stcq(capsys, "analyze", BAG, "--out", tmp_path / "report.html")
+@pytest.mark.parametrize("name", ["release_0_1_0", "release_0_2_0"])
+def test_it_analyses_to_the_same_figures(name, tmp_path, capsys):
+    status, result = stcq(capsys, "analyze", STORED / f"{name}.mcap.zstd", "--out", tmp_path / "report.html")
     found = leaves(result)
     assert status == 0
-    for path, released in leaves(json.loads(FIGURES.read_text("utf-8"))).items():
+    for path, released in leaves(json.loads((STORED / f"{name}.json").read_text("utf-8"))).items():
         assert found[path] == (pytest.approx(released, abs=1e-6) if type(released) is float else released), (
             path
         )
@@ -37,3 +39,9 @@ def test_it_replays_with_no_mismatch(capsys):
     status, result = stcq(capsys, "replay", BAG)
     assert (status, result["decisions"], result["mismatches"], result["not_replayed"]) == (0, 88, 0, [])
     assert result["level"] == "protocol"
+
+
+def test_one_with_a_search_and_a_plan_replays_too(capsys):
+    status, result = stcq(capsys, "replay", STORED / "release_0_2_0.mcap.zstd")
+    assert (status, result["mismatches"], result["not_replayed"]) == (0, 0, [])
+    assert result["decisions"] >= 8

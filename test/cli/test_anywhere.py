@@ -123,6 +123,8 @@ def test_a_run_with_a_carried_robot_is_analysed_and_replays_exactly(tmp_path, ca
         figures = summary(analyze([bag]))
         assert figures["converged"]
         assert figures["final_error"] == pytest.approx(fleet.referee.error, abs=0.01)
+    settled = summary(analyze([tmp_path / "bag"]))["settling_time"]
+    assert settled == pytest.approx(fleet.referee.outcome(0).settling_time, abs=0.1)
     status, result = stcq(capsys, "replay", tmp_path / "bag")
     assert (status, result["level"], result["mismatches"], result["not_replayed"]) == (0, "exact", 0, [])
 
