@@ -164,9 +164,14 @@ def _measured_points(
 ) -> Points:
     """The shape that best fits the measured edges, put where the robots' odometry has moved it."""
     samples: dict[int, list[tuple[str, Sampled]]] = defaultdict(list)
+    firsts: dict[int, dict[AgentLog, complex]] = defaultdict(dict)
     for log in logs:
         for _, sample in log.samples:
             samples[sample.epoch_id].append((log.robot, sample))
+            firsts[sample.epoch_id].setdefault(log, complex(*sample.position))
+    origins: dict[
+        AgentLog, complex
+    ] = {}  # of each boot's odometry, which also counts the strokes of a search
     points = np.full((len(times), len(mission.names)), np.nan, complex)
     last = np.array([in_plane(robot.start) for robot in mission.robots.values()])
     for number, epoch in enumerate(timeline.epochs):
@@ -182,8 +187,15 @@ def _measured_points(
                 shape += _moving(its, timeline, epoch, times[during])
                 then = _moving(its, timeline, epoch, epoch.start + np.array([s.time for _, s in taken]))
                 carried = then[np.arange(len(taken)), [mission.names.index(robot) for robot, _ in taken]]
-            shift = (last - shape[0])[known].mean() + _travel(taken, carried, times[during] - epoch.start)
-            points[during] = shape + shift[:, None]
+            gaps = {
+                log: shape[0, place] - at
+                for log, at in firsts[epoch.record.epoch_id].items()
+                if known[place := mission.names.index(log.robot)]
+            }
+            shifts = [origins[log] - gap for log, gap in gaps.items() if log in origins]
+            shift = np.mean(shifts) if shifts else (last - shape[0])[known].mean()
+            origins |= {log: gap + shift for log, gap in gaps.items()}
+            points[during] = shape + (shift + _travel(taken, carried, times[during] - epoch.start))[:, None]
             last = np.where(known, points[during.stop - 1], last)
         elif during.start:
             points[during] = points[during.start - 1]  # called off before anyone had moved

@@ -54,6 +54,6 @@ def planned(tmp_path_factory):
     with RecordedFleet(parse_mission(PLANNED), bag) as fleet:
         fleet.radio.loss = 0.03
         fleet.at(14.0, lambda: fleet.end("d", cleanly=False))
-        fleet.at(20.0, lambda: fleet.boot("d"))
-        fleet.run(45.0)
+        fleet.at(22.0, lambda: fleet.boot("d"))
+        fleet.run(47.0)
     return SimpleNamespace(bag=bag, fleet=fleet, outcome=fleet.referee.outcome(0))

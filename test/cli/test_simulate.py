@@ -41,7 +41,7 @@ def test_a_seed_decides_the_whole_run(tmp_path, capsys):
 def test_a_fleet_that_cannot_start_says_why(tmp_path, capsys):
     path = changed(tmp_path, "hexagon.yaml", world={"walls": [[0.7, -2.0, 0.7, 2.0]]})
     assert main(["simulate", path]) == 1
-    assert "r1 (not seen" in capsys.readouterr().out
+    assert "in doubt about r1: move it" in capsys.readouterr().out
 
 
 def test_a_mission_that_asks_for_a_heartbeat_is_given_one(tmp_path):

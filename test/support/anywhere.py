@@ -117,7 +117,7 @@ def walk_through(trial, rng, radius=0.22, speed=0.5):
     def step():
         elapsed = trial.time - began
         along = abs((elapsed * speed + 1.0) % 8.0 - 4.0) - 2.0 - 0.5
-        sides = sorted(np.arange(-2.0, 2.0, 0.05), key=abs)
+        sides = sorted([*np.arange(-2.0, 2.0, 0.05), 3.0], key=abs)
         places = (middle + course * complex(along, side) for side in sides)
         at = next(p for p in places if all(abs(p - c) > radius + 0.2 for c in trial.centres().values()))
         world.posts = list(others)

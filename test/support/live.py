@@ -19,7 +19,7 @@ from stcq_ros.robot.formats import topics
 from stcq_ros.robot.formats.trace import decode_action
 from stcq_ros.ros.bringup.processes import on_board
 from stcq_ros.ros.runtime.availability import has_ros
-from stcq_ros.ros.runtime.isolation import claim_domain, isolated
+from stcq_ros.ros.runtime.isolation import claim_domain, isolated, release_domain
 from stcq_ros.ros.runtime.process_group import ProcessGroup
 from stcq_ros.sim.goal import Goal
 from stcq_ros.sim.outcome import formation_error
@@ -109,7 +109,9 @@ class Domain(ExitStack):
         super().__enter__()
         outside = dict(os.environ)
         self.callback(_set_environment, outside)
-        _set_environment(isolated(outside, claim_domain()) | self._environment)
+        domain = claim_domain()
+        self.callback(release_domain, domain)  # there are more live tests than domains
+        _set_environment(isolated(outside, domain) | self._environment)
         self.group = self.enter_context(ProcessGroup(self.folder))
         return self
 

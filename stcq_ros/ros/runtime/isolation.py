@@ -28,11 +28,11 @@ _CYCLONE_ROOM = (
     "<CycloneDDS><Domain><Discovery><ParticipantIndex>auto</ParticipantIndex>"
     f"<MaxAutoParticipantIndex>{LOOPBACK_ROOM}</MaxAutoParticipantIndex></Discovery></Domain></CycloneDDS>"
 )
-_claims: list[socket.socket] = []
+_claims: dict[int, socket.socket] = {}
 
 
 def claim_domain() -> int:
-    """A domain that is not the shell's and that nothing on this machine uses. It is held until the process ends."""
+    """A domain that is not the shell's and that nothing on this machine uses. It is held until it is released."""
     for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
         first_port = 7400 + 250 * domain
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
@@ -43,11 +43,16 @@ def claim_domain() -> int:
         if probe is not None:
             probe.close()
         if claim is not None and probe is not None:
-            _claims.append(claim)
+            _claims[domain] = claim
             return domain
         if claim is not None:
             claim.close()
     raise RunError("every DDS domain from 40 to 99 is in use on this machine: end some ROS processes")
+
+
+def release_domain(domain: int) -> None:
+    """Let others have a domain that this process has claimed. Its end does that too."""
+    _claims.pop(domain).close()
 
 
 def isolated(environment: Mapping[str, str], domain: int) -> dict[str, str]:
