@@ -28,14 +28,8 @@ from .tracking.heading_alignment import HeadingAligner
 from .tracking.reacquisition import Reacquisition
 
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
-_ROUTINE = (
-    "shape",
-    "edge",
-    "plan",
-    "order",
-    "shutdown",
-    "search",
-)  # reasons for a new round that are no fault
+# Reasons for a new round that are no fault.
+_ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search")
 
 
 class Supervisor:

@@ -56,9 +56,8 @@ class Search:
         self._trails: dict[str, Trail] = {}
         self._signals: dict[str, Signal] = {}  # the last of each robot, even if it has left the search
         self._claims: dict[str, Claim] = {}
-        self.links: dict[
-            str, float
-        ] = {}  # the angle of each linked robot's odometry frame against this one's
+        # The angle of each linked robot's odometry frame against this one's.
+        self.links: dict[str, float] = {}
         self._urge = 1
         for other in list(self._tracker.tracks):
             self._tracker.forget(other)
