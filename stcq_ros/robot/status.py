@@ -24,6 +24,10 @@ class Status:
     next_sample: float | None  # on the robot's clock
     counts: Mapping[str, int]
     refusal: str = ""  # why the last order was refused, if it was
+    formed: bool = (
+        False  # the whole fleet stands in its formation, with `verified_error` within the tolerance
+    )
+    verified_error: float | None = None  # a bound on the true formation error, while the fleet is at rest, m
 
 
 class Log:
