@@ -12,7 +12,7 @@ def _build(arguments):
     processes = arguments.recorders(mission, path)  # on wall time, since the simulation may be reset
     for robot in mission.names:
         processes += on_board(mission, path, robot, autostart=autostart, sim_time=sim_time, watchdog=watchdog)
-    return launch_support.nodes(processes)
+    return launch_support.networked_nodes(processes, arguments)
 
 
 def generate_launch_description():

@@ -11,8 +11,8 @@ def _build(arguments):
     if robot not in mission.robots:
         raise InputError(f"robot:={robot} is not in {path}: choose one of {', '.join(mission.names)}")
     processes = on_board(mission, path, robot, autostart=arguments.flag("autostart"), sim_time=sim_time)
-    return launch_support.nodes(
-        arguments.recorders(mission, path, robot=robot, sim_time=sim_time) + processes
+    return launch_support.networked_nodes(
+        arguments.recorders(mission, path, robot=robot, sim_time=sim_time) + processes, arguments
     )
 
 

@@ -16,6 +16,9 @@ import threading
 import time
 from collections import Counter, deque
 
+from stcq_ros.ros.runtime.discovery import PROFILE, quiet_discovery
+from support.live import ROOT
+
 ENVIRONMENT = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
 """Makes DDS use the namespaces' interfaces, and not the shared memory that it would between processes."""
 
@@ -35,9 +38,10 @@ def enter_own_namespace():
         os.execvpe("unshare", ["unshare", "--net", "--mount", *sys.orig_argv], os.environ | {_INSIDE: "1"})
 
 
-def on(host):
-    """The prefix of a command that runs on this host."""
-    return ["ip", "netns", "exec", host]
+def on(host, *, profile=True):
+    """The prefix of a command that runs on this host, with the Fast DDS profile that a robot's launch gives it."""
+    variables = quiet_discovery(os.environ, str(ROOT / "config" / PROFILE)) if profile else {}
+    return ["ip", "netns", "exec", host, "env", *(f"{name}={value}" for name, value in variables.items())]
 
 
 class Radio:

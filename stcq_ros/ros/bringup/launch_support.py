@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from math import inf
@@ -34,6 +34,7 @@ from ...mission.load import load_mission
 from ...mission.model import Mission
 from ..gazebo.export import write_files
 from ..gazebo.release import install_hint
+from ..runtime.discovery import PROFILE, quiet_discovery
 from ..runtime.isolation import claim_domain, is_on_loopback, isolated, way_in
 from ..view.config import rviz_text
 from .processes import Process, recorder, viewer
@@ -105,7 +106,7 @@ class Arguments:
 
 
 def example(name: str) -> str:
-    """The path of a mission that is installed with the package."""
+    """The path of a mission or profile that is installed with the package."""
     return str(Path(get_package_share_directory(PACKAGE)) / "config" / name)
 
 
@@ -211,8 +212,14 @@ def lifetime(label: str, last_signal: str = "KILL") -> dict[str, Any]:
     }
 
 
-def nodes(processes: Sequence[Process]) -> list[Any]:
-    """A `Node` action for each process."""
+def networked_nodes(processes: Sequence[Process], arguments: Arguments) -> list[Any]:
+    """`nodes` on the shell's network, with the package's Fast DDS profile unless the user has set up discovery."""
+    return nodes(processes, quiet_discovery(arguments.environment, example(PROFILE)))
+
+
+def nodes(processes: Sequence[Process], variables: Mapping[str, str] | None = None) -> list[Any]:
+    """A `Node` action for each process. `variables` are added to its environment."""
+    added = {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"), **(variables or {})}
     return [
         Node(
             package=PACKAGE,
@@ -221,7 +228,7 @@ def nodes(processes: Sequence[Process]) -> list[Any]:
             # Without a namespace in the mission, one that an including launch file pushes goes in front.
             namespace=process.ros_namespace if process.namespace else process.robot or None,
             parameters=[{name: _typed(value) for name, value in process.parameters.items()}],
-            additional_env={"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
+            additional_env=added,
             **lifetime(process.label, "TERM"),  # ours have a base to stop or a bag to finish
         )
         for process in processes

@@ -8,21 +8,13 @@ import socket
 from collections.abc import Mapping
 
 from ...errors import RunError
+from .discovery import PEER_VARIABLES, PROFILE_VARIABLES
 
 LOOPBACK_ROOM = 32
 """On loopback, Fast DDS looks for no more processes of a domain than this."""
 
 _DOMAINS = range(40, 100)  # above 101 the DDS ports fall among Linux's ephemeral ones
-_WAYS_OUT = (
-    "ROS_STATIC_PEERS",
-    "ROS_DISCOVERY_SERVER",
-    "ROS2_EASY_MODE",
-    "ROS_LOCALHOST_ONLY",
-    "CYCLONEDDS_URI",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_ENVIRONMENT_FILE",
-)
+_WAYS_OUT = (*PEER_VARIABLES, *PROFILE_VARIABLES, "ROS_LOCALHOST_ONLY", "CYCLONEDDS_URI")
 # Cyclone DDS has room for ten processes on loopback. After Humble, ROS raises that itself.
 _CYCLONE_ROOM = (
     "<CycloneDDS><Domain><Discovery><ParticipantIndex>auto</ParticipantIndex>"
