@@ -30,6 +30,7 @@ from .graph import read_graph
 
 _WINDOW = 3.5  # s of each topic that the measurements need
 _DISCOVERY = 3.0  # s of wall time in which every publisher is found, however fast a simulation runs
+_BEACON_PATIENCE = 15.0  # s, whatever the time-out: a fleet that stands sends its beacons seldom
 _PAUSE = 3.0  # s of wall time without a step of `/clock`
 _CLOCK = "/clock"
 
@@ -48,12 +49,14 @@ def observation(
         node = _Listener(mission)
         spinner = Spinner(node)
         try:
-            while (waited := node.waited()) < timeout and not node.has_enough():
+            while ((waited := node.waited()) < timeout and not node.has_enough()) or (
+                waited < _BEACON_PATIENCE and node.lacks_a_beacon()
+            ):
                 spinner.spin(0.25)
                 node.note_agents()
                 if search:
                     node.follow(located(mission, read_graph(node), mission.names)[0])
-                progress(waited / timeout)
+                progress(min(waited / timeout, 1.0))
             return node.conclude()
         finally:
             spinner.close()
@@ -112,6 +115,13 @@ class _Listener(LeanNode):
             time.monotonic() - self._began >= _DISCOVERY
             and all(heard and heard[-1][0] - heard[0][0] >= _WINDOW for heard in spans)
             and all(name in self._agents for name in agents)
+        )
+
+    def lacks_a_beacon(self) -> bool:
+        """Whether an agent has given its status, but no beacon yet. Only that tells if the fleet has moved."""
+        mission = self._mission
+        return any(
+            name in self._agents and not self._arrivals[beacon_topic(mission, name)] for name in mission.names
         )
 
     def note_agents(self) -> None:
