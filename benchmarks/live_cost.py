@@ -1,6 +1,7 @@
 """What six agents cost in bytes, CPU, memory and timer lateness, each against its reference. Needs root.
 
-Each robot has its own network namespace. The hexagon forms, and then holds.
+Each robot has its own network namespace. The hexagon forms, and then holds. All that use the radio have the package's
+Fast DDS profile, the reference nodes too.
 """
 
 import argparse
@@ -8,14 +9,20 @@ import sys
 import time
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import TwistStamped
 
 from stcq_ros.mission.load import load_mission
+from stcq_ros.robot.formats import topics
 from stcq_ros.ros.bringup.processes import on_board
+from stcq_ros.ros.io.diagnostics import OPERATOR, PERIOD
+from stcq_ros.ros.io.messages import best_effort
 from stcq_ros.ros.operator.client import Operator
+from stcq_ros.ros.runtime.spin import LeanNode
 from support.live import LiveFleet, shipped_mission
 from support.radio import ENVIRONMENT, STATION, Radio, enter_own_namespace, on
 
@@ -31,6 +38,18 @@ class Peer:
 
     def command(self):
         return [sys.executable, "-m", "benchmarks.live_peers", *map(str, self.words)]
+
+
+class Rig(LiveFleet):
+    """It listens by cable, and as an operator does, so that it changes nothing that goes over the radio."""
+
+    def follow_statuses(self):
+        def listener(**options):
+            node = LeanNode(OPERATOR, **options)
+            node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self.take_statuses, best_effort(50))
+            return node
+
+        self.spin(listener)
 
 
 def cpu_time(process):
@@ -56,17 +75,26 @@ def lateness(fleet, labels, since):
     return np.array([1e3 * float(late) for _, at, late in lines if float(at) > since])
 
 
-def pose_traffic(fleet, radio, rate):
-    """Bytes a second of nodes that send their poses. It is steady, so a few seconds tell."""
+def steady_traffic(radio, seconds):
+    """Bytes a second, of each kind, over the next seconds."""
+    before, began = radio.bytes.copy(), time.monotonic()
+    time.sleep(seconds)
+    return per_second(radio.bytes - before, time.monotonic() - began)
+
+
+def per_second(sent, seconds):
+    return Counter({kind: count / seconds for kind, count in sent.items()})
+
+
+def pose_traffic(fleet, radio, rate, host):
+    """The traffic of nodes that send their poses. It is steady, so two periods of discovery tell."""
     mission = fleet.mission
     radio.links.clear()
     for name in mission.names:
-        fleet.group.start(Peer(f"{name}_poses", ("poses", name, rate, *mission.neighbours[name])), on(name))
+        fleet.group.start(Peer(f"{name}_poses", ("poses", name, rate, *mission.neighbours[name])), host(name))
     fleet.until(lambda: all({edge, edge[::-1]} <= radio.links for edge in mission.edges))
-    time.sleep(2.0)
-    before, began = radio.bytes["robots"], time.monotonic()
-    time.sleep(4.0)
-    traffic = (radio.bytes["robots"] - before) / (time.monotonic() - began)
+    time.sleep(7.0)  # until the last endpoints are acknowledged
+    traffic = steady_traffic(radio, 6.0)
     fleet.group.end([f"{name}_poses" for name in mission.names])
     return traffic
 
@@ -74,16 +102,18 @@ def pose_traffic(fleet, radio, rate):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hold", type=float, default=60.0, metavar="SECONDS")
-    hold = parser.parse_args().hold
+    parser.add_argument("--no-profile", action="store_true", help="leave both sides on Fast DDS's defaults")
+    arguments = parser.parse_args()
+    hold, host = arguments.hold, partial(on, profile=not arguments.no_profile)
     enter_own_namespace()
     path = shipped_mission("hexagon")
     mission = load_mission(path)
-    with Radio(mission.names) as radio, LiveFleet(path, environment=ENVIRONMENT) as fleet:
+    with Radio(mission.names) as radio, Rig(path, environment=ENVIRONMENT) as fleet:
         group, commands = fleet.group, Counter()
         for name in mission.names:
             (process,) = on_board(mission, str(path), name, autostart=False, watchdog=False)
-            group.start(Peer(process.label, ("agent", *process.command()[3:])), on(name))
-        group.start(Peer("station", ("station",)), on(STATION))
+            group.start(Peer(process.label, ("agent", *process.command()[3:])), host(name))
+        group.start(Peer("station", ("station", OPERATOR)), host(STATION))
         group.start(Peer("timer", ("timer",)))
         for name in COMPARED:
             # Beside the world, it hears the neighbours by cable and adds nothing to the radio.
@@ -118,20 +148,28 @@ def main():
         sizes = {label: memory(process) for label, process in measured.items()}
         late = lateness(fleet, [f"{name}_agent" for name in mission.names], began)
         bare_late, error = lateness(fleet, ["timer"], began), fleet.error()
-        group.end(list(group.children))
-        poses = {rate: pose_traffic(fleet, radio, rate) for rate in (100, 10)}
+        brief = steady_traffic(radio, 2 * PERIOD)["station"]
+        group.end(["station"])
+        group.start(Peer("station", ("station", "monitor")), host(STATION))
+        time.sleep(5.0)
+        full = steady_traffic(radio, 2 * PERIOD)["station"]
+        group.end([label for label in group.children if label != "station"])  # discovery is among as many
+        poses = {rate: pose_traffic(fleet, radio, rate, host) for rate in (100, 10)}
 
     print(f"Forming and holding took {seconds:.0f} s, and left an error of {error:.3f} m.\n")
     print("| What | Agents | Reference | Ratio | Target |\n|---|---|---|---|---|")
-    for label, kinds in (
-        ("between robots", ["robots"]),
-        ("with status to an operator", ["robots", "station"]),
+    traffic = per_second(sent, seconds)
+    for label, kinds, targets in (
+        ("between robots", ["robots"], ("1/50", "1/5")),
+        ("with status to an operator", ["robots", "station"], ("1/100", "1/5")),
+        ("with status and discovery", ["robots", "station", "discovery"], ("", "")),
     ):
-        ours = sum(sent[kind] for kind in kinds) / seconds
-        for rate, target in ((100, 50), (10, 5)):
+        ours = sum(traffic[kind] for kind in kinds)
+        for rate, target in zip(poses, targets, strict=True):
+            theirs = sum(poses[rate][kind] for kind in kinds)
             print(
-                f"| UDP {label}, against poses at {rate} Hz | {ours:,.0f} B/s | {poses[rate]:,.0f} B/s "
-                f"| 1/{poses[rate] / ours:.1f} | 1/{target} |"
+                f"| UDP {label}, against poses at {rate} Hz | {ours:,.0f} B/s | {theirs:,.0f} B/s "
+                f"| 1/{theirs / ours:.1f} | {target} |"
             )
     for name in COMPARED:
         agent, bare = f"{name}_agent", f"{name}_bare"
@@ -148,7 +186,9 @@ def main():
             f"| {ours - theirs:+.2f} ms | {target} |"
         )
     print(
-        f"\nDiscovery, apart: {at_launch['discovery']:,} B at launch, then {sent['discovery'] / seconds:,.0f} B/s."
+        f"\nDiscovery: {at_launch['discovery']:,} B at launch, then {traffic['discovery']:,.0f} B/s; "
+        f"for the poses at 100 Hz, {poses[100]['discovery']:,.0f} B/s.\n"
+        f"Status of the fleet at rest: {brief:,.0f} B/s to an operator, and {full:,.0f} B/s to a monitor."
     )
 
 

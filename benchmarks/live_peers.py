@@ -61,11 +61,11 @@ def timer():
     return node
 
 
-def station():
-    """Follows the robots' status, as `stcq fleet` does."""
+def station(name):
+    """Follows the robots' status, as `stcq fleet` does. The agents tell an operator from a monitor by its name."""
     from stcq_ros.ros.operator.fleet_status import FleetStatus
 
-    node = Node("station")
+    node = Node(name)
     FleetStatus(node, "")
     return node
 

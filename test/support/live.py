@@ -156,12 +156,15 @@ class LiveFleet(Domain):
         """Keep `statuses` up to date."""
         from diagnostic_msgs.msg import DiagnosticArray
 
-        def take(message):
-            for status in message.status:
-                values = {value.key: value.value for value in status.values}
-                self.statuses[status.hardware_id] = {"message": status.message, **values}
+        self.node.create_subscription(
+            DiagnosticArray, f"{self.mission.namespace}/diagnostics", self.take_statuses, 50
+        )
 
-        self.node.create_subscription(DiagnosticArray, f"{self.mission.namespace}/diagnostics", take, 50)
+    def take_statuses(self, message):
+        """Note a `DiagnosticArray`."""
+        for status in message.status:
+            values = {value.key: value.value for value in status.values}
+            self.statuses[status.hardware_id] = {"message": status.message, **values}
 
     def _follow_goal(self):
         """Only the traces tell who takes which slot, and how far the formation is to have turned."""
