@@ -34,12 +34,13 @@ MISSION = "names edges duration tolerance shapes"
 DESIGN = """certificate lambda2 gamma_inf initial_bound levels min_levels index_bits gain decay initial_range
     range_floor dead_band threshold max_interval min_interval"""
 OUTCOME = "names times errors positions events settling_time contacts notes summary"
-ROBOT_STATUS = "state reason shape"
+ROBOT_STATUS = "state reason shape formed verified_error"
 OPERATOR_METHODS = {
     "start": "",
     "stop": "",
     "reset": "",
     "status": "",
+    "wait": "timeout",
     "shape": "name",
     "steer": "x y seconds",
 }
@@ -59,7 +60,7 @@ COMMAND_LINES = [
     "doctor m.yaml --bag b --write new.yaml",
     *(
         f"fleet {order} --timeout 5"
-        for order in ("start", "stop", "reset", "status", "shape home", "heartbeat")
+        for order in ("start", "stop", "reset", "status", "shape home", "wait", "heartbeat")
     ),
     *(f"export m.yaml --out world --gazebo {release} --seed 1" for release in ("fortress", "harmonic")),
     "export m.yaml --out world --world w.sdf --place 1,2 --model m.sdf --marker --step 0.01",
@@ -139,7 +140,7 @@ OTHERS_SEND = {
     "player": "/fleet/replay/a/stcq/trace",
 }
 ROBOT_DIAGNOSTICS = """state shape certified next_sample neighbours fingerprint orders refusal samples saturations
-    starts misses dropped lost_indices sample_frames search_frames guard_frames"""
+    starts misses dropped lost_indices sample_frames search_frames guard_frames formed verified_error"""
 WORLD_DIAGNOSTICS = "contacts closest"
 
 # A row of the trace holds values by position, so only their number is fixed here, and the stored bags do the rest.

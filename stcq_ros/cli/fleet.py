@@ -14,12 +14,16 @@ def configure(parser: ArgumentParser) -> None:
     """Declare the arguments."""
     parser.add_argument(
         "order",
-        choices=("start", "stop", "reset", "status", "shape", "heartbeat"),
-        help="`stop` latches until `reset`; `heartbeat` sends the operator's heartbeat until Ctrl-C",
+        choices=("start", "stop", "reset", "status", "shape", "wait", "heartbeat"),
+        help="`stop` latches until `reset`; `wait` returns once the fleet is formed; "
+        "`heartbeat` sends the operator's heartbeat until Ctrl-C",
     )
     parser.add_argument("name", nargs="?", help="the formation, after `shape`")
     parser.add_argument(
-        "--timeout", type=float, default=10.0, metavar="SECONDS", help="how long to wait for the robots (10)"
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="how long to wait for the robots (10; for `wait`, 120)",
     )
     parser.add_argument(
         "--namespace", default="", metavar="PREFIX", help="that of the fleet's mission, such as /lab"
@@ -47,15 +51,22 @@ def main(arguments: Namespace) -> int:
             return 0
         statuses = operator.shape(name) if order == "shape" else getattr(operator, order)()
     robots = {
-        robot: {"state": status.state, "reason": status.reason, "shape": status.shape}
+        robot: {key: getattr(status, key) for key in ("state", "reason", "shape", "formed", "verified_error")}
         for robot, status in statuses.items()
     }
     width, shapes = max(map(len, statuses)), max(len(status.shape) for status in statuses.values())
     lines = [
-        f"{robot:{width}}  {status.shape:{shapes}}  {status.message}" for robot, status in statuses.items()
+        f"{robot:{width}}  {status.shape:{shapes}}  {status.message}{_verified(status.formed, status.verified_error)}"
+        for robot, status in statuses.items()
     ]
     emit(arguments, {"robots": robots}, "\n".join(lines))
     for robot, status in statuses.items():
         if warning := status.values.get("warning"):
             print(f"warning: {robot}: {warning}", file=sys.stderr)
     return int(any(status.state == "silent" for status in statuses.values()))
+
+
+def _verified(formed: bool, error: float | None) -> str:
+    if error is None:
+        return ""
+    return f"; {'formed' if formed else 'not formed'}, verified error {error:g} m"

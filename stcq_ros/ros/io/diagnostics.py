@@ -17,6 +17,10 @@ PERIOD = 4.6
 """Seconds between two statuses with no news. At 1 Hz they would nearly double what the robots send, and
 `diagnostic_aggregator` calls a status stale only after 5 s."""
 
+OPERATOR = "stcq_operator"
+"""The name of an operator's node. While no other node listens, a status leaves out the details."""
+
+_REPEATS, _REPEAT_PERIOD = 2, 0.5  # how often news is sent again, and after how many seconds
 _LEVELS = {"running": DiagnosticStatus.OK, "idle": DiagnosticStatus.OK, "stopped": DiagnosticStatus.ERROR}
 
 
@@ -32,26 +36,48 @@ class Diagnostics:
         self._last: tuple[object, ...] = ()
         self._sent = -inf
         self._repeats = 0
+        self._listeners: dict[bytes, str] = {}  # the name of each subscription's node
 
     @property
     def is_wanted(self) -> bool:
         """Whether anybody listens."""
         return bool(self._publisher.get_subscription_count())
 
-    def publish(self, state: str, reason: str, values: Mapping[str, object], news: object = None) -> None:
-        """Publish a status, unless it is too soon to repeat it and `news` has not changed either."""
-        news = (state, reason, news, self._publisher.get_subscription_count())
-        if news == self._last and monotonic() - self._sent < (0.5 if self._repeats < 2 else PERIOD - 0.1):
+    def publish(
+        self,
+        state: str,
+        reason: str,
+        values: Mapping[str, object],
+        news: object = None,
+        details: Mapping[str, object] | None = None,
+    ) -> None:
+        """Publish a status, unless it is too soon to repeat it and `news` has not changed either.
+
+        `details` are further keys, which an operator has no use for.
+        """
+        news = (state, reason, news)
+        if self._has_new_listener() or news != self._last:
+            self._repeats = 0
+        elif monotonic() - self._sent < (_REPEAT_PERIOD if self._repeats < _REPEATS else PERIOD - 0.1):
             return
-        self._repeats = self._repeats + 1 if news == self._last else 0
+        else:
+            self._repeats += 1
         self._last, self._sent = news, monotonic()
+        if set(self._listeners.values()) != {OPERATOR}:
+            values = {"state": state, **values, **(details or {})}
         status = DiagnosticStatus(
             level=_LEVELS.get(state, DiagnosticStatus.WARN),
             name=PREFIX + self._name,
             hardware_id=self._name,
             message=f"{state}: {reason}" if reason else state,
-            values=[KeyValue(key=key, value=str(value)) for key, value in {"state": state, **values}.items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         message = DiagnosticArray(status=[status])
         message.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(message)
+
+    def _has_new_listener(self) -> bool:
+        """Their count would not show one that takes another's place."""
+        ends = self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+        known, self._listeners = self._listeners, {bytes(end.endpoint_gid): end.node_name for end in ends}
+        return not self._listeners.keys() <= known.keys()

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Empty, Int64MultiArray, String, UInt8MultiArray
@@ -181,22 +182,31 @@ class AgentNode(LeanNode):
         self._report()
 
     def _report(self) -> None:
-        if self._diagnostics.is_wanted:
-            status = self.robot.status()
-            values = {
-                "shape": status.shape,
-                "certified": status.certified,
-                "next_sample": status.next_sample and round(status.next_sample, 3),
-                "refusal": status.refusal,
-                "neighbours": " ".join(self._mission.peers[self._name]),
-                "fingerprint": self._fingerprint,
-                "use_sim_time": self._clock_watch.is_simulated,
-                **status.counts,
-            }
-            if warning := "; ".join(filter(None, (self._misplaced, self._commands.warning))):
-                values["warning"] = warning
-            news = (status.shape, status.certified, status.counts["orders"], warning)
-            self._diagnostics.publish(status.state, self._clock_watch.fault or status.reason, values, news)
+        if not self._diagnostics.is_wanted:
+            return
+        status = self.robot.status()
+        error = status.verified_error
+        values: dict[str, object] = {
+            "shape": status.shape,
+            "formed": status.formed,
+            "verified_error": error and _rounded_up(error),
+            "orders": status.counts["orders"],
+            "neighbours": " ".join(self._mission.peers[self._name]),
+        }
+        details: dict[str, object] = {
+            "certified": status.certified,
+            "next_sample": status.next_sample and round(status.next_sample, 3),
+            "fingerprint": self._fingerprint,
+            **status.counts,
+        }
+        # An operator takes these for empty or false if they are absent.
+        for key, value in (("refusal", status.refusal), ("use_sim_time", self._clock_watch.is_simulated)):
+            (values if value else details)[key] = value
+        if warning := "; ".join(filter(None, (self._misplaced, self._commands.warning))):
+            values["warning"] = warning
+        news = (status.shape, status.certified, status.formed, error is None, values["orders"], warning)
+        reason = self._clock_watch.fault or status.reason
+        self._diagnostics.publish(status.state, reason, values, news, details)
 
     def _say(self, note: actions.Note) -> None:
         # rclpy ties a severity to the line that logs it.
@@ -206,6 +216,11 @@ class AgentNode(LeanNode):
             self.get_logger().warning(note.text)
         else:
             self.get_logger().error(note.text)
+
+
+def _rounded_up(metres: float) -> float:
+    """To a tenth of a millimetre, so that a bound stays one."""
+    return float(np.ceil(metres * 1e4) / 1e4)
 
 
 def _steer(message: Any) -> events.Steer:

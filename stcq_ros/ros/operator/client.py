@@ -11,14 +11,17 @@ from std_msgs.msg import Empty, String
 from ...errors import InputError, RunError
 from ...mission.namespace import as_prefix
 from ...robot.formats import topics
+from ..io.diagnostics import OPERATOR
 from ..io.messages import reliable
 from ..runtime.background import Background
 from ..runtime.spin import LeanNode
 from .deadline import Deadline
 from .fleet_status import FleetStatus, RobotStatus
+from .formed import FormedCheck
 
 Statuses = dict[str, RobotStatus]
 
+_ORDER_TIMEOUT, _WAIT_TIMEOUT = 10.0, 120.0  # s, unless one is given
 _STOP_PERIOD = 0.02  # s: each robot gets a stop the moment that discovery finds it
 _ORDER_PERIOD = 0.3
 _STREAM_PERIOD = 0.1  # s between two velocities, or two heartbeats
@@ -33,15 +36,16 @@ class Operator:
     """The operator's end of the fleet in this process's ROS domain. Use it in a `with` block.
 
     An order is repeated until every robot's status shows it. It returns those statuses, or after `timeout`
-    seconds raises `RunError`, naming the robots that did not follow. In a slow simulation those are
-    simulated seconds, except for a stop. With `heartbeat`, the one that `safety.heartbeat` asks for is sent until
-    the block ends. `namespace` is that of the fleet's mission.
+    seconds (10, and 120 for `wait`) raises `RunError`, naming the robots that did not follow. In a slow simulation
+    those are simulated seconds, except for a stop. With `heartbeat`, the one that `safety.heartbeat` asks for is
+    sent until the block ends. `namespace` is that of the fleet's mission.
     """
 
-    def __init__(self, *, timeout: float = 10.0, heartbeat: bool = False, namespace: str = "") -> None:
-        if not 0.0 < timeout < math.inf:
-            raise InputError(f"the time-out must be a positive number of seconds, not {timeout}")
-        self._timeout = timeout
+    def __init__(self, *, timeout: float | None = None, heartbeat: bool = False, namespace: str = "") -> None:
+        self._timeout, self._wait_timeout = (
+            _seconds(timeout, _ORDER_TIMEOUT),
+            _seconds(timeout, _WAIT_TIMEOUT),
+        )
         self._namespace = as_prefix(namespace)
         self._born = time.monotonic()
         self._background = Background(lambda **options: _Console(self._namespace, heartbeat, **options))
@@ -78,6 +82,32 @@ class Operator:
     def shape(self, name: str) -> Statuses:
         """Change to one of the mission's formations. This returns when the robots have accepted it."""
         return self._order(f"shape {name}", lambda robot: robot.shape == name)
+
+    def wait(self, timeout: float | None = None) -> Statuses:
+        """Return once every robot says that the fleet is `formed`. What they said before this call does not count.
+
+        Raises `RunError` after `timeout` seconds, by default the operator's, and at once if a robot is stopped.
+        """
+        timeout = _seconds(timeout, self._wait_timeout)
+        fleet_status, began = self._console.fleet_status, time.monotonic()
+        deadline, check = Deadline(timeout, began), FormedCheck(began)
+        fleet_status.ask()
+        while True:
+            time.sleep(0.02)
+            statuses, now = fleet_status.statuses(), time.monotonic()
+            doubts, fresh = check.doubts(statuses), check.fresh(statuses)
+            if statuses and not doubts:
+                return statuses
+            if stopped := {name: robot for name, robot in fresh.items() if robot.state == "stopped"}:
+                raise RunError(_complaint("a stopped fleet cannot form", stopped))
+            if old := [name for name, robot in fresh.items() if "formed" not in robot.values]:
+                raise RunError(
+                    f"the release on {', '.join(old)} does not verify formations: install this one on every robot"
+                )
+            deadline.follow(statuses, now)
+            if deadline.has_passed(now):
+                head = f"the fleet has not formed in {timeout:g} s"
+                raise RunError(_listed(head, doubts) if statuses else self._nobody())
 
     def steer(self, x: float, y: float, seconds: float, *, turn_rate: float = 0.0) -> None:
         """Drive the formation at (x, y) m/s along its own axes, for this long by the wall clock.
@@ -156,7 +186,7 @@ class Operator:
 
 class _Console(LeanNode):
     def __init__(self, namespace: str, heartbeat: bool, **options: Any) -> None:
-        super().__init__("stcq_operator", start_parameter_services=False, enable_rosout=False, **options)
+        super().__init__(OPERATOR, start_parameter_services=False, enable_rosout=False, **options)
         self.orders = self.create_publisher(String, topics.of_fleet(namespace, topics.ORDER), reliable())
         self.fleet_status = FleetStatus(self, namespace)
         self._velocities = self.create_publisher(
@@ -172,6 +202,12 @@ class _Console(LeanNode):
         message.twist.linear.x, message.twist.linear.y = float(x), float(y)
         message.twist.angular.z = float(turn_rate)
         self._velocities.publish(message)
+
+
+def _seconds(timeout: float | None, default: float) -> float:
+    if timeout is not None and not 0.0 < timeout < math.inf:
+        raise InputError(f"the time-out must be a positive number of seconds, not {timeout}")
+    return timeout or default
 
 
 def _complaint(head: str, statuses: Statuses) -> str:

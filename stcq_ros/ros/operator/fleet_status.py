@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import inf
 from time import monotonic
 from typing import Any
 
@@ -22,10 +23,15 @@ class RobotStatus:
     state: str
     reason: str = ""
     shape: str = ""
+    formed: bool = (
+        False  # the whole fleet stands in its formation, with `verified_error` within the tolerance
+    )
+    verified_error: float | None = None  # a bound on the true formation error, m
     refusal: str = ""  # why it refused the last order that it heard, if it did
     orders: int = 0  # how many it has heard
     stamp: float = 0.0  # on the robot's clock
-    values: Mapping[str, str] = field(default_factory=dict)  # every key of its diagnostic status
+    values: Mapping[str, str] = field(default_factory=dict)  # the keys of its diagnostic status
+    heard: float = -inf  # when it came, on this computer's monotonic clock
 
     @property
     def message(self) -> str:
@@ -37,10 +43,14 @@ class FleetStatus:
     """Each agent names its neighbours, and the graph is connected, so no mission is needed to miss a robot."""
 
     def __init__(self, node: Node, namespace: str) -> None:
-        self._heard: dict[str, tuple[float, RobotStatus]] = {}
-        node.create_subscription(
-            DiagnosticArray, topics.of_fleet(namespace, topics.DIAGNOSTICS), self._take, best_effort(200)
-        )
+        self._node, self._topic = node, topics.of_fleet(namespace, topics.DIAGNOSTICS)
+        self._heard: dict[str, RobotStatus] = {}
+        self._subscription = self._subscribe()
+        self._asked = node.create_guard_condition(self._renew)
+
+    def ask(self) -> None:
+        """Have every agent send its status now, as it does for any new listener. Any thread may call this."""
+        self._asked.trigger()
 
     @property
     def is_complete(self) -> bool:
@@ -51,10 +61,17 @@ class FleetStatus:
     def statuses(self) -> dict[str, RobotStatus]:
         """Every robot that was heard or named, by name. Any thread may call this."""
         heard, now = self._heard.copy(), monotonic()
-        fresh = {name: robot for name, (time, robot) in heard.items() if now - time <= _SILENCE}
-        named = {name for _, robot in heard.values() for name in robot.values["neighbours"].split()}
+        fresh = {name: robot for name, robot in heard.items() if now - robot.heard <= _SILENCE}
+        named = {name for robot in heard.values() for name in robot.values["neighbours"].split()}
         silent = RobotStatus("silent", "its agent does not run, or cannot be reached from here")
         return {name: fresh.get(name, silent) for name in sorted(named | heard.keys())}
+
+    def _subscribe(self) -> Any:
+        return self._node.create_subscription(DiagnosticArray, self._topic, self._take, best_effort(200))
+
+    def _renew(self) -> None:
+        old, self._subscription = self._subscription, self._subscribe()
+        self._node.destroy_subscription(old)
 
     def _take(self, message: Any) -> None:
         for status in message.status:
@@ -66,9 +83,19 @@ class FleetStatus:
                     state,
                     reason,
                     values.get("shape", ""),
+                    values.get("formed") == "True",
+                    _metres(values.get("verified_error", "")),
                     values.get("refusal", ""),
                     int(orders) if orders.isdecimal() else 0,
                     seconds(message.header.stamp),
                     values,
+                    monotonic(),
                 )
-                self._heard[status.name.removeprefix(PREFIX)] = (monotonic(), robot)
+                self._heard[status.name.removeprefix(PREFIX)] = robot
+
+
+def _metres(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None

@@ -33,6 +33,7 @@ def test_a_stop_latches_reaches_a_late_robot_and_is_lifted_by_reset(tmp_path):
         started = order("start", "--json")
         assert started.returncode == 0, started.stderr
         running = {"state": "running", "reason": "", "shape": "home"}
+        running |= {"formed": False, "verified_error": None}
         assert json.loads(started.stdout) == {"robots": {"a": running, "b": running}}
         fleet.until(lambda: fleet.is_driven("a") and fleet.is_driven("b"))
 
@@ -41,6 +42,9 @@ def test_a_stop_latches_reaches_a_late_robot_and_is_lifted_by_reset(tmp_path):
         refused = order("start")
         assert refused.returncode == 1
         assert "a, b: a stop is latched" in refused.stderr
+        waited = order("wait")
+        assert waited.returncode == 1
+        assert "a stopped fleet cannot form" in waited.stderr
 
         fleet.group.end(["b_agent"])
         fleet.start("b")
@@ -58,8 +62,12 @@ def test_a_robot_that_does_not_answer_is_named(tmp_path):
     with LiveFleet(write_mission(tmp_path)) as fleet, Operator(timeout=2.0) as operator:
         with pytest.raises(RunError, match="no agent answers"):
             operator.stop()
+        with pytest.raises(RunError, match="no agent answers"):
+            operator.wait(0.5)
         fleet.start("a")
         fleet.until(lambda: fleet.says("a") and operator._console.fleet_status.statuses())
+        with pytest.raises(RunError, match=r"has not formed in 2 s:\n  a: waiting.*\n  b: silent"):
+            operator.wait()
         with pytest.raises(RunError, match=r"not confirmed by all:\n  b: silent"):
             operator.stop()
         with pytest.raises(RunError, match="not running"):
@@ -111,6 +119,8 @@ def test_the_fleet_moves_only_while_the_heartbeat_comes(tmp_path):
         (["shape"], "needs the name"),
         (["start", "r1"], "whole fleet"),
         (["stop", "--timeout", "nan"], "time-out"),
+        (["wait", "--timeout", "0"], "time-out"),
+        (["wait", "rows"], "takes no name"),
     ],
 )
 def test_a_bad_order_is_explained(tmp_path, capsys, words, complaint):
