@@ -1,5 +1,6 @@
 """Faults of one simulated robot's drivers. Each begins at once, and returns the function that mends it."""
 
+import itertools
 import math
 from cmath import rect
 from dataclasses import replace
@@ -38,6 +39,12 @@ def other_clock(fleet, robot, offset, kind=events.Frame):
     return _intercept(
         fleet, robot, kind, lambda event, deliver: deliver(replace(event, stamp=event.stamp + offset))
     )
+
+
+def dropping(fleet, robot, every, kind=events.Frame):
+    """No fault: one message in so many is lost."""
+    numbers = itertools.count(1)
+    return _intercept(fleet, robot, kind, lambda event, deliver: next(numbers) % every and deliver(event))
 
 
 def repeating(fleet, robot, kind=events.Frame):

@@ -77,7 +77,7 @@ class Health:
 
     def check_scan(self, returns: Returns, now: float) -> None:
         """Check a scan that was read."""
-        if cause := self.scene_check.update(returns, now):
+        if cause := self.scene_check.update(returns, self._scans.serial, now):
             topics = f"{self._sensor_topic} and {self._odometry_topic}"
             self._raise(now, "scene", f"{topics} disagree about the robot's motion: {cause}")
 

@@ -28,6 +28,7 @@ _ALLOWANCE, _TURN_ALLOWANCE = 0.025, 0.08  # m and rad by which any stretch may 
 _DEVIATIONS = 3.0  # of the matching, by which it may be off too
 _SLIP = 0.05  # share of a stretch by which it may be off, beyond the platform's drift
 _STAMP_DOUBT = 0.08  # s by which the scans' stamps may be off the odometry's
+_RATE_DOUBT = 0.05  # share by which a sensor may be slower than the mission says
 _REPEATED_FOR = 0.06  # m
 _PROOF, _PROOF_WITHIN = (
     0.06,
@@ -40,6 +41,7 @@ class _Scan:
     """A scan and the robot's motion up to it. Its surfaces are only found if it is compared."""
 
     returns: Returns
+    serial: int  # how many scans have come, read or not
     platform: Platform
     times: tuple[float, float]  # of its first and last return
     poses: tuple[tuple[complex, float], ...]  # at those times, and midway
@@ -77,11 +79,15 @@ class SceneCheck:
             0.0  # while a delay is possible: m by the odometry, and m borne out by scans
         )
 
-    def update(self, returns: Returns, now: float) -> str:
-        """Take in a scan that was read, and return the symptom if it shows one."""
+    def update(self, returns: Returns, serial: int, now: float) -> str:
+        """Take in scan number `serial`, which was read, and return the symptom if it shows one."""
         if not len(returns.ranges):
             return ""
-        scan, reference = self._stamped(returns), self._reference
+        while self._steps and self._steps[0].time < now - _MEMORY:
+            self._steps.popleft()
+        if not self._steps:
+            self.doubt = 0.0
+        scan, reference = self._stamped(returns, serial), self._reference
         resting, self._odometer = scan.odometer[2:] == self._odometer[2:], scan.odometer
         if reference is None or resting or not self._commands.is_driving(now):
             self._reference = scan
@@ -94,8 +100,6 @@ class SceneCheck:
         step = self._compare(reference, scan, distance, angle)
         if step is not None:
             self._steps.append(step)
-        while self._steps and self._steps[0].time < now - _MEMORY:
-            self._steps.popleft()
         self._repeats = [*self._repeats, distance + 0.1 * angle] if self._is_repeated(reference, scan) else []
         symptom = self._disagreement() or self._unproved_delay(moved[0], step)
         if len(self._repeats) > 1 and (symptom or sum(self._repeats) >= _REPEATED_FOR):
@@ -106,7 +110,7 @@ class SceneCheck:
             self.doubt = self._driven = self._seen = 0.0
         return symptom
 
-    def _stamped(self, returns: Returns) -> _Scan:
+    def _stamped(self, returns: Returns, serial: int) -> _Scan:
         odometry, commands = self._odometry, self._commands
         begin, end = float(returns.times.min()), float(returns.times.max())
         poses = tuple(map(odometry.unaligned_pose_at, (begin, end, (begin + end) / 2.0)))
@@ -114,7 +118,7 @@ class SceneCheck:
         odometer = (odometry.distance, odometry.turned, commands.commanded, commands.commanded_turn)
         span = end - begin + 0.1
         velocity, turn_rate = (end_at - at) / span, (end_yaw - yaw) / span
-        return _Scan(returns, self._platform, (begin, end), poses, odometer, velocity, turn_rate)
+        return _Scan(returns, serial, self._platform, (begin, end), poses, odometer, velocity, turn_rate)
 
     def _compare(self, earlier: _Scan, later: _Scan, distance: float, angle: float) -> Step | None:
         """The step between two scans, or None if they do not show it."""
@@ -128,7 +132,9 @@ class SceneCheck:
         if match is None:
             return None
         velocities, turn_rates = (earlier.velocity, later.velocity), (earlier.turn_rate, later.turn_rate)
-        step = Step(later.times[1], yaw, shift, turn, match, velocities, turn_rates)
+        sensed = (later.serial - earlier.serial) * (1.0 + _RATE_DOUBT) / self._platform.sensor.rate
+        shortfall = 1.0 - sensed / max(later.times[1] - earlier.times[1], sensed)
+        step = Step(later.times[1], yaw, shift, turn, match, velocities, turn_rates, shortfall)
         if abs(step.error) > 0.06 + 2.5 * distance or abs(step.turn_error) > 0.15 + 2.5 * angle:
             return None  # more than any driver's fault makes of this motion: the robot was carried
         return step
@@ -164,18 +170,22 @@ class SceneCheck:
 
 
 def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, float]]:
-    """For each stretch from the newest step back, its disagreement: as a share of what is allowed, and in metres
-    beyond what the platform explains.
+    """For each stretch from the newest step back, its disagreement as a share of what is allowed, and the metres
+    by which the scans may misplace things.
 
     Each scan ends one step and begins the next, so the noise of all but a stretch's first and last nearly cancels.
     Its worst step does not count, since that may have been a bump.
+
+    Noise gets the benefit of the doubt, unless too few scans have come. The missing ones may be lost, or may wait in
+    a growing backlog, so all of the backlog that the scene does not rule out is counted.
     """
     error = worst = 0j
-    turn_error = worst_turn = distance = angle = variance = turn_variance = 0.0
+    turn_error = worst_turn = distance = angle = variance = turn_variance = backlog = 0.0
     for count, step in enumerate(steps, 1):
         error, worst = error + step.error, max(worst, step.error, key=abs)
         turn_error, worst_turn = turn_error + step.turn_error, max(worst_turn, step.turn_error, key=abs)
         distance, angle = distance + abs(step.shift), angle + abs(step.turn)
+        backlog += step.shortfall * abs(step.shift)
         variance, turn_variance = (
             variance + step.match.deviation**2,
             turn_variance + step.match.turn_deviation**2,
@@ -193,4 +203,5 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
             min(abs(error), abs(error - worst)),
             min(abs(turn_error), abs(turn_error - worst_turn)),
         )
-        yield max(off / allowed, turn_off / (allowed_turn + 2.0 * drift * angle)), off - explained
+        doubt = max(off - explained, min(backlog, abs(error) + noise * sqrt(variance)))
+        yield max(off / allowed, turn_off / (allowed_turn + 2.0 * drift * angle)), doubt

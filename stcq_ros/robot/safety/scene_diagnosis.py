@@ -25,6 +25,7 @@ class Step:
     match: ScanMatch
     velocities: tuple[complex, complex]  # at the two scans
     turn_rates: tuple[float, float]
+    shortfall: float  # the share of its time for which the sensor's scans have not come
 
     @property
     def error(self) -> complex:

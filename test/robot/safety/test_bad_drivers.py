@@ -9,9 +9,10 @@ from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot import actions, events
 from support import bad_drivers as bad
 from support.fault_free import false_alarms
+from support.faults import with_plans
 from support.recorded_drive import faults_in, read_drive
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
-from support.trial import Trial, example, mission_of
+from support.trial import Trial, burgers, example, mission_of
 
 BURGER = "turtlebot3_burger"
 OPEN_FLOOR = {"margin": 20.0}
@@ -132,6 +133,23 @@ def test_a_backlog_that_grows_under_new_stamps_does_not_lead_into_a_post(growth)
     bad.late(trial.fleet, "a", 5.0, growth=growth, restamped=True)
     assert drive(trial, 14)[1] > 0.1
     assert trial.world.contacts == 0
+
+
+@pytest.mark.parametrize(("seed", "growth"), [(3, 0.77), (5, 0.42), (20, 0.87)])
+def test_a_growing_backlog_that_noisy_walls_hide_keeps_the_robot_clear_of_a_post(seed, growth):
+    trial = Trial(with_plans(burgers(seed), tied=True), seed).run(8.0)
+    outwards = trial.centres()["r1"] - trial.middle()
+    outwards /= abs(outwards)
+    trial.world.put_up(trial.centres()["r1"] + 0.6 * outwards, 0.06)
+    bad.late(trial.fleet, "r1", 5.0, growth=growth, restamped=True)
+    trial.steer(0.1 * outwards, 8.0)
+    assert trial.run(8.0).world.closest > 0.07
+
+
+def test_lost_scans_are_no_fault():
+    trial = pair().run(6.0)
+    bad.dropping(trial.fleet, "a", every=3)
+    assert drive(trial, 8) == (None, pytest.approx(0.85, abs=0.1)), trial.story()
 
 
 @pytest.mark.parametrize("offset", [-2.0, 2.0, -96 * 86400.0, 96 * 86400.0])
