@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>stcq_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Robot formations from on-board range sensors, by self-triggered quantized consensus.</description>
   <maintainer email="maintainers@stcq-ros.example">stcq_ros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .sim.outcome import Outcome
     from .sim.simulate import simulate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Design",

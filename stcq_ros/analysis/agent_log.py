@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Any
 
-from ..robot.actions import Note, Sampled, Started, Turned
+from ..robot.actions import Note, Sampled, Started, Turned, Verified
 from ..robot.formats.radio import MalformedError
 from ..robot.formats.trace import decode_action
 from .trace_chunks import Chunk, read_index
@@ -39,6 +39,7 @@ class AgentLog:
         self.samples: list[tuple[float, Sampled]] = []
         self.notes: list[tuple[float, int | None, Note]] = []  # with the last epoch to have begun
         self.turns: list[tuple[float, int | None, Turned]] = []  # likewise
+        self.verdicts: list[tuple[float, Verified]] = []
         self.arrivals: list[Arrival] = []
         self.scans = 0  # messages that the sensor delivered
         self.looks: Counter[str] = Counter()  # by purpose
@@ -113,7 +114,7 @@ class AgentLog:
             self.beacon_bytes += len(b64decode(item[1]))
         elif item[0] == "SensorPower":
             self._switches.append((time, bool(item[1])))
-        elif item[0] in ("Started", "Sampled", "Note", "Turned"):
+        elif item[0] in ("Started", "Sampled", "Note", "Turned", "Verified"):
             match action := checked(decode_action(item)):
                 case Started():
                     self.starts.append((time, action))
@@ -126,6 +127,8 @@ class AgentLog:
                     self.notes.append((time, self._epoch_id, action))
                 case Turned():
                     self.turns.append((time, self._epoch_id, action))
+                case Verified():
+                    self.verdicts.append((time, action))
 
 
 def checked(action: Any) -> Any:
@@ -156,6 +159,8 @@ def checked(action: Any) -> Any:
             words = [action.cause, *action.missed]
         case Turned():
             numbers = [action.angle, action.rate]
+        case Verified():
+            numbers = [action.error or 0.0]
         case Note():
             words = [action.level, action.kind, action.text]
     if not isfinite(sum(numbers)) or not all(isinstance(word, str) for word in words):

@@ -24,10 +24,12 @@ from .figures import (
 )
 from .palette import colours
 from .run import Run
+from .verification import verified_errors
 
 PLAN_STYLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2, "marker": "+", "markersize": 6}
 
 _BOUND, _GOOD = "#0072b2", "#009e73"
+_VERIFIED = "#cc79a7"
 _CAUSES = {"threshold": ("o", "#0072b2"), "max_interval": ("s", "#e69f00"), "unknown": ("x", FAINT)}
 
 
@@ -87,7 +89,7 @@ def draw_floor(panel: Any, run: Run) -> None:
 
 
 def draw_error(panel: Any, run: Run) -> None:
-    """The error, its bound and the tolerance."""
+    """The error, its bounds and the tolerance."""
     trajectories = run.trajectories
     source = "ground truth" if trajectories.source == "ground truth" else "as measured"
     _line(panel, trajectories.times, trajectories.errors, color=INK, label=f"error ({source})", zorder=3)
@@ -99,17 +101,11 @@ def draw_error(panel: Any, run: Run) -> None:
             color="#d55e00",
             label="from the moving slots" if run.mission.is_planned else "among those running",
         )
-    if trajectories.certified.any():
-        _line(
-            panel,
-            trajectories.times,
-            np.where(trajectories.certified, trajectories.bounds, np.nan),
-            color=_BOUND,
-            label="certified bound",
-        )
-    void = np.where(trajectories.certified, np.nan, trajectories.bounds)
-    if not np.isnan(void).all():
-        _line(panel, trajectories.times, void, color=_BOUND, linestyle=":", label="bound, assumptions broken")
+    # A bound in motion that is far above every error says nothing, and would squash the rest.
+    if np.fmin.reduce(trajectories.bounds) <= 2.0 * np.fmax.reduce(trajectories.errors):
+        _draw_bound(panel, run)
+    if not np.isnan(verified := verified_errors(run, trajectories.times)).all():
+        _line(panel, trajectories.times, verified, color=_VERIFIED, label="verified error", zorder=3)
     panel.axhline(run.mission.tolerance, color=_GOOD, linestyle="--", linewidth=1.1, label="tolerance")
     epochs = run.timeline.epochs
     ends = [epoch.start for epoch in epochs[1:]] + [run.timeline.end]
@@ -117,6 +113,16 @@ def draw_error(panel: Any, run: Run) -> None:
     for number, hold in enumerate(holds):
         panel.axvspan(*hold, color="#e4e6ea", linewidth=0, zorder=0, label=None if number else "holding")
     panel.set(yscale="log", ylabel="formation error (m)")
+
+
+def _draw_bound(panel: Any, run: Run) -> None:
+    trajectories = run.trajectories
+    for shown, style in (
+        (trajectories.certified, {"label": "bound in motion"}),
+        (~trajectories.certified, {"label": "bound, assumptions broken", "linestyle": ":"}),
+    ):
+        if not np.isnan(bounds := np.where(shown, trajectories.bounds, np.nan)).all():
+            _line(panel, trajectories.times, bounds, color=_BOUND, **style)
 
 
 def _line(panel: Any, times: Array, values: Array, **style: Any) -> None:

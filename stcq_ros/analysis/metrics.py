@@ -12,6 +12,7 @@ from .radio import radio_figures
 from .run import Analysis, Run, Sample
 from .slots import EpochSlots, plan_duration
 from .timeline import Epoch
+from .verification import final_verified_error, resting_error_bound
 
 _ROUNDING = 2e-6  # s: sample times are whole microseconds
 _WINDOW = 30.0  # s in which two clocks drift apart by a millisecond or two
@@ -21,6 +22,7 @@ _UNDER_WAY = 0.5  # s before the end of an epoch within which an index may not h
 def summary(analysis: Analysis) -> dict[str, Any]:
     """Everything that is known of the bags."""
     result: dict[str, Any] = {"samples": dict(analysis.samples), "messages_read": analysis.messages_read}
+    result["verified_error"] = None
     if analysis.run is not None:
         result |= _run_figures(analysis.run)
     return result | {
@@ -76,6 +78,8 @@ def _run_figures(run: Run) -> dict[str, Any]:
     return {
         **{key: basics[key] for key in ("converged", "settling_time", "samples_to_settle", "saturations")},
         "final_error": _known(trajectories.errors[-1]),
+        "verified_error": final_verified_error(run),
+        "resting_error_bound": resting_error_bound(run),
         "error_source": trajectories.source,
         "duration": timeline.end - timeline.begin,
         "span": span(run),
@@ -114,7 +118,7 @@ def _robot_figures(run: Run, name: str, samples: Sequence[Sample], delays: Seque
         "min_interval": promised,
         "intervals_below_min": sum(interval < bound - _ROUNDING for interval, bound in intervals),
         "frames_delivered": sum(log.scans for log in logs),
-        "frames_read": {purpose: looks[purpose] for purpose in ("sample", "guard", "search")},
+        "frames_read": {purpose: looks[purpose] for purpose in ("sample", "guard", "search", "survey")},
         "sensor_off_time": sum(log.time_off for log in logs),
         "median_delay": median(delays) if delays else None,
         "max_delay": max(delays, default=None),

@@ -61,10 +61,9 @@ def trajectories_of(
         its = EpochSlots(mission, record)
         goals[during] = its.goals(timeline.angles(epoch, times[during]))
         slots[during] = _moving(its, timeline, epoch, times[during])
-        members[during] = [name in record.members for name in names]
+        members[during] = inside = [name in record.members for name in names]
         turns = np.ones((during.stop - during.start, 1), complex)
         if not (measured or mission.has_starts):  # the shared axes lie any way in the room
-            inside = [name in record.members for name in names]
             known = np.nan_to_num(points[during][:, inside])
             turns[:, 0] = best_turn(known, slots[during][:, inside])
             goals[during] *= best_turn(known, goals[during][:, inside])[:, None]

@@ -1,12 +1,15 @@
 """A run in words."""
 
 from collections.abc import Mapping
+from math import degrees
 from typing import Any
 
 import numpy as np
 
+from ..mission.accuracy import RISK
 from ..robot.formats import topics
 from ..robot.states import STATES
+from ..sim.outcome import verification_in_words
 from .run import Analysis, Run
 
 
@@ -40,6 +43,7 @@ def verdict(analysis: Analysis, figures: Mapping[str, Any]) -> list[str]:
         return ["The fleet never started.", *_last_words(run)]
     sentences = [
         _headline(run, figures),
+        _at_rest(run, figures),
         _error(run, figures),
         _bound(run, figures),
         _cost(figures),
@@ -66,6 +70,25 @@ def _headline(run: Run, figures: Mapping[str, Any]) -> str:
     return f"The fleet was not formed when the recording ended, after {run.timeline.end:.1f} s."
 
 
+def _at_rest(run: Run, figures: Mapping[str, Any]) -> str:
+    platform, verified, bound = (
+        run.mission.platform,
+        figures["verified_error"],
+        figures["resting_error_bound"],
+    )
+    words = [verification_in_words(verified, run.mission.tolerance)]
+    if verified is not None:
+        words.append(f"The risk that noise made that too low is {RISK:.1%}.")
+    if bound is not None:
+        words.append(f"By its design, this fleet cannot be at rest with an error above {length(bound)}.")
+    if verified is not None or bound is not None:
+        words.append(
+            f"This assumes that all robots stand and know who is who, that headings are right to "
+            f"{degrees(platform.heading_error):.2g}°, and that the sensor is as the mission says."
+        )
+    return " ".join(words)
+
+
 def _error(run: Run, figures: Mapping[str, Any]) -> str:
     if figures["final_error"] is None:
         return "There is neither ground truth nor a measurement of the final error."
@@ -86,11 +109,11 @@ def _bound(run: Run, figures: Mapping[str, Any]) -> str:
     epochs = figures["legs"]
     error = "The distance from the moving slots" if run.mission.is_planned else "The error"
     if share is None:
-        words = f"{error} cannot be held against a certified bound at any time."
+        words = f"{error} cannot be held against its bound in motion at any time."
     elif share > 1.0:
-        words = f"{error} exceeded its certified bound, by up to {share - 1.0:.0%}."
+        words = f"{error} exceeded its bound in motion, by up to {share - 1.0:.0%}."
     else:
-        words = f"{error} stayed inside its certified bound, at no more than {share:.0%} of it."
+        words = f"{error} stayed inside its bound in motion, at no more than {share:.0%} of it."
     if doubts := [epoch["certified_until"] for epoch in epochs if epoch["certified_until"] < epoch["end"]]:
         running = sum(epoch["end"] - epoch["start"] for epoch in epochs)
         certified = sum(epoch["certified_until"] - epoch["start"] for epoch in epochs)

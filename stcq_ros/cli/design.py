@@ -1,5 +1,6 @@
 """`stcq design`: choose and certify the protocol's parameters."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -7,9 +8,10 @@ from pathlib import Path
 
 from ..design.result import Design
 from ..design.rounding import up
+from ..mission.accuracy import RISK
 from ..mission.assessment import Verdict, judge
 from ..mission.changes import Change, check_changes
-from ..mission.designer import design_mission, fingerprint
+from ..mission.designer import design_mission, fallback_design, fingerprint
 from ..mission.load import load_mission
 from ..mission.model import Mission
 from ..mission.pin import write_pinned
@@ -31,13 +33,15 @@ def main(arguments: Namespace) -> int:
     mission = load_mission(arguments.mission)
     with Progress("designing") as progress:
         design = design_mission(mission, progress)
+        fallback = fallback_design(mission) if design.zoom else None
         changes = check_changes(mission)
         verdict = judge(mission, design)
         stages = stages_of(mission) if mission.is_planned else ()
     if arguments.pin:
         write_pinned(mission, design, arguments.pin)
     result = {
-        **{key: value for key, value in asdict(design).items() if not key.startswith("error_")},
+        **_as_json(design),
+        "fallback": fallback and _as_json(fallback),
         **asdict(verdict),
         "fingerprint": f"{fingerprint(mission, design):08x}",
         "changes": [{"from": c.old, "to": c.new, "refusal": c.refusal or None} for c in changes],
@@ -52,7 +56,7 @@ def main(arguments: Namespace) -> int:
         ],
     }
     sections = [
-        _parameters(mission, design),
+        _parameters(mission, design, fallback),
         _robots(design),
         _plans(stages) if mission.has_starts else _anywhere(mission),
         _changes(mission, changes),
@@ -68,21 +72,35 @@ def main(arguments: Namespace) -> int:
     return 0
 
 
-def _parameters(mission: Mission, design: Design) -> list[str]:
+def _as_json(design: Design) -> dict[str, object]:
+    return {
+        key: value for key, value in asdict(design).items() if not key.startswith(("error_", "disturbance"))
+    }
+
+
+def _parameters(mission: Mission, design: Design, fallback: Design | None) -> list[str]:
     schedule = design.schedule
     rows: Mapping[str, str] = {
         "certificate": design.certificate,
         "graph": f"λ2 = {design.lambda2:.6g}, Γ∞ ≤ {design.gamma_inf:.6g}",
         "initial_bound": f"{design.initial_bound:g} m",
-        "levels": f"{design.levels} (these thresholds need at least {design.min_levels})",
+        "levels": f"{design.levels}"
+        + f" (these thresholds need at least {design.min_levels})" * (not design.zoom),
         "index": f"{design.index_bits} bits" + (" on each axis" if mission.axes > 1 else ""),
         "gain": f"{design.gain:g} /s",
         "decay": f"{design.decay:.8g} /s",
         "range": f"{design.initial_range:.6g} m at first, shrinking to {schedule.floor:g} m",
+        "fallback": ""
+        if fallback is None
+        else (
+            f"after a saturation, a certified range of about {fallback.initial_range:.3g} m, shrinking to "
+            f"{fallback.range_floor:g} m, on {fallback.index_bits} bits"
+        ),
         "dead_band": f"{design.dead_band:g} m",
+        "rest_interval": f"{design.rest_interval:g} s" * bool(design.rest_interval),
         "fingerprint": f"{fingerprint(mission, design):08x}",
     }
-    return [f"{name:<15}{value}" for name, value in rows.items()]
+    return [f"{name:<15}{value}" for name, value in rows.items() if value]
 
 
 def _robots(design: Design) -> list[str]:
@@ -98,13 +116,13 @@ def _robots(design: Design) -> list[str]:
 
 
 def _verdict(mission: Mission, verdict: Verdict, stages: Sequence[Stage]) -> list[str]:
-    tolerance = f"tolerance of {mission.tolerance:g} m"
-    guaranteed = f"an error of at most {up(verdict.guaranteed_error):g} m in the long run"
+    tolerance, resting = f"tolerance of {mission.tolerance:g} m", verdict.resting_error_bound
+    bound = f"an error of at most {up(verdict.guaranteed_error):g} m in the long run"
     expected = f"an error of {verdict.expected_error:.2g} m at {verdict.simulated_time:.4g} s"
     if verdict.expected_time is not None:
         expected += f"; within the tolerance after {verdict.expected_time:.3g} s"
     if verdict.guaranteed_time is not None:
-        guaranteed += f"; within the tolerance after {up(verdict.guaranteed_time):g} s"
+        bound += f"; within the tolerance after {up(verdict.guaranteed_time):g} s"
         headline = f"The {tolerance} is guaranteed."
         if verdict.expected_time is None and verdict.simulated_time >= mission.duration:
             headline += " It is not expected within the mission's duration: raise that."
@@ -120,11 +138,36 @@ def _verdict(mission: Mission, verdict: Verdict, stages: Sequence[Stage]) -> lis
         )
     return [
         headline,
-        f"guaranteed     {guaranteed}",
+        f"verified       on board and at rest: the measured error, plus a margin of {verdict.least_verified_error:.2g} m",
+        *(
+            [f"at rest        an error of at most {resting:g} m, if the fleet comes to rest"]
+            if resting
+            else []
+        ),
         f"expected       {expected} (simulated as points)",
-        "The guarantee assumes that",
+        f"guaranteed     {bound}"
+        if verdict.is_guarantee
+        else f"in motion      {bound}, while its assumptions hold",
+        "The bounds at rest assume that",
+        *(f"  - {assumption}" for assumption in _resting_assumptions(mission)),
+        "The guarantee assumes that"
+        if verdict.is_guarantee
+        else (
+            "The bound in motion is no proof of stability, since it does not keep its own assumptions true.\n"
+            "The robots check what they can of them. It assumes that"
+        ),
         *(f"  - {assumption}" for assumption in verdict.assumptions),
         *(f"Warning: {warning}" for warning in verdict.warnings),
+    ]
+
+
+def _resting_assumptions(mission: Mission) -> list[str]:
+    platform = mission.platform
+    return [
+        "all robots stand, and have identified their neighbours rightly",
+        f"headings are right to {math.degrees(platform.heading_error):.2g}°, and distances have a bias of at most "
+        f"{platform.sensor.bias:g} m plus a quarter of their noise",
+        f"the noise is Gaussian: a verified error is then too low with a risk of at most {RISK:.1%}",
     ]
 
 
@@ -133,7 +176,7 @@ def _plans(stages: Sequence[Stage]) -> list[str]:
         return []
     return [
         f"From the start positions to `home` in about {travel_time(stages):.1f} s:",
-        "plan  time, s  edges  gain, /s  guaranteed error, m",
+        "plan  time, s  edges  gain, /s  bound in motion, m",
         *(
             f"{number:<6}{stage.plan.duration:<9.1f}{len(stage.plan.edges):<7}{stage.design.gain:<10g}"
             f"{up(stage.design.error_floor):g}"
@@ -145,7 +188,7 @@ def _plans(stages: Sequence[Stage]) -> list[str]:
 def _anywhere(mission: Mission) -> list[str]:
     return [
         "The robots can see and hold this formation. They choose slots and edges once they have found each other,",
-        f"so put each down within {View(mission.platform).sure_reach:.1f} m of another, with a free line of sight. "
+        f"so put each down within {View(mission.platform).advised_reach:.1f} m of another, with a free line of sight. "
         "Times below count from their arrival.",
     ]
 
@@ -153,7 +196,7 @@ def _anywhere(mission: Mission) -> list[str]:
 def _changes(mission: Mission, changes: Sequence[Change]) -> list[str]:
     lines = []
     for change in changes:
-        verdict = "certified" if change.design else f"refused: {change.refusal}"
+        verdict = "accepted" if change.design else f"refused: {change.refusal}"
         if change.design and mission.is_planned:
             verdict += f", in about {travel_time(stages_of(mission, change.old, change.new)):.1f} s"
         lines.append(f"{change.old} → {change.new}: {verdict}")

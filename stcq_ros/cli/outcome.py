@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..mission.model import Mission
-from ..sim.outcome import Outcome
+from ..sim.outcome import Outcome, verification_in_words
 from .output import emit
 
 _NOTES_SHOWN = 12
@@ -33,6 +33,7 @@ def report_outcome(
         ]
     else:
         lines = [f"Not formed after {outcome.times[-1]:.1f} s: {error}."]
+    lines.append(verification_in_words(outcome.verified_error, mission.tolerance))
     by_robot = ", ".join(f"{name} {count}" for name, count in result["samples"].items())
     lines.append(
         f"Samples: {len(outcome.events)} in all" + (f" ({by_robot})." if len(outcome.names) <= 20 else ".")

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..protocol.quantizer import index_bits
-from .certificate import certify, error_bound
+from .certificate import Proof, certify, error_bound, is_boundable, until_saturation
 from .choice import Style, cautious_tuning, choose, min_levels, usual_style
 from .edgewise import edgewise_responses
 from .problem import Problem, Tuning
@@ -12,6 +14,7 @@ from .result import Design
 from .rounding import down
 from .seminorm import gamma_inf, shortest_intervals
 from .tuner import tune
+from .zoom import tight_range
 
 MAX_DESIGNED_ROBOTS = 1000
 """The designer's work grows with the cube of the fleet, and it refuses a larger one."""
@@ -20,28 +23,66 @@ _TABLES = 0.4  # of the progress
 
 # Shares of the gain, and styles, in the order of their cost. The last halves the gain.
 _SACRIFICES = ((1.0, Style(0.7, 0.65, 0.7)), (0.75, Style(0.6, 0.4, 0.7)), (0.5, Style(0.5, 0.25, 0.7)))
-_GUARANTEED_SHARE = 0.95  # of the tolerance; a bound that ends any nearer takes too long to enter it
+_BOUNDED_SHARE = 0.95  # of the tolerance; a bound that ends any nearer takes too long to enter it
 
 
 def quick_design(problem: Problem) -> Design | None:
     """The design in the usual style, found without rehearsals, or None if nothing can be certified."""
-    return _guaranteeing(problem, design_of(problem, choose(problem, usual_style(problem))))
+    design = _within_tolerance(problem, design_of(problem, choose(problem, usual_style(problem))))
+    return design and _zoomed(problem, design)
 
 
 def tuned_design(problem: Problem, progress: Progress) -> Design | None:
     """The best design that the tuner finds, or None if nothing can be certified."""
     if problem.certificate == "edgewise":
         edgewise_responses(problem.graph, lambda share: progress(_TABLES * share))
+    if problem.zoom is not None and (design := quick_design(problem)) is not None and design.zoom:
+        return design  # the tuner would choose nothing that a tight range keeps
     tuning = tune(problem, lambda share: progress(_TABLES + (1.0 - _TABLES) * share))
-    return _guaranteeing(problem, design_of(problem, tuning))
+    return _within_tolerance(problem, design_of(problem, tuning))
 
 
-def _guaranteeing(problem: Problem, design: Design | None) -> Design | None:
-    """The design, or one with a narrower dead band and less gain if only that guarantees the tolerance."""
+def with_initial_bound(problem: Problem, design: Design) -> Design:
+    """The same parameters, with an error bound that starts from the problem's E0 even if theirs was smaller."""
+    if problem.initial_bound <= design.initial_bound:
+        return design
+    problem, tuning = replace(problem, dead_band=design.dead_band), _tuning_of(design)
+    schedule = design.schedule
+    floor, amplitude = error_bound(
+        problem, tuning, until_saturation(problem, tuning, schedule.floor, schedule.amplitude)
+    )
+    return replace(design, initial_bound=problem.initial_bound, error_floor=floor, error_amplitude=amplitude)
+
+
+def _tuning_of(design: Design) -> Tuning:
+    thresholds, intervals = (
+        np.array(list(each.values())) for each in (design.threshold, design.max_interval)
+    )
+    return Tuning(design.levels, design.gain, design.decay, thresholds, intervals)
+
+
+def _zoomed(problem: Problem, certified: Design) -> Design | None:
+    """The design with a tight range in place of the certified one, if the problem asks for that and it gains."""
+    if problem.zoom is None:
+        return certified
+    tuning, floor, amplitude = tight_range(problem, problem.zoom, _tuning_of(certified))
+    if not problem.zoom.is_required and (
+        certified.range_floor <= floor or certified.error_floor < problem.tolerance
+    ):
+        return certified
+    if not is_boundable(problem, tuning):
+        return None
+    problem = replace(problem, dead_band=certified.dead_band)
+    proof = until_saturation(problem, tuning, floor, amplitude)
+    return replace(_finished(problem, tuning, proof, certified.min_levels), zoom=True)
+
+
+def _within_tolerance(problem: Problem, design: Design | None) -> Design | None:
+    """The design, or one with a narrower dead band and less gain if only that bounds the error within the tolerance."""
     if design is None or problem.is_exact or design.error_floor < problem.tolerance:
         return design
     narrow = replace(problem, dead_band=min(problem.dead_band, problem.narrow_band))
-    goal = _GUARANTEED_SHARE * problem.tolerance
+    goal = _BOUNDED_SHARE * problem.tolerance
 
     def is_enough(tuning: Tuning | None) -> bool:
         proof = None if tuning is None else certify(narrow, tuning)
@@ -61,6 +102,10 @@ def design_of(problem: Problem, tuning: Tuning | None) -> Design | None:
     proof = None if tuning is None else certify(problem, tuning)
     if tuning is None or proof is None:
         return None
+    return _finished(problem, tuning, proof, min_levels(problem, tuning))
+
+
+def _finished(problem: Problem, tuning: Tuning, proof: Proof, fewest_levels: int) -> Design:
     graph, names = problem.graph, problem.names
     error_floor, error_amplitude = error_bound(problem, tuning, proof)
     return Design(
@@ -69,7 +114,7 @@ def design_of(problem: Problem, tuning: Tuning | None) -> Design | None:
         gamma_inf=gamma_inf(graph),
         initial_bound=problem.initial_bound,
         levels=tuning.levels,
-        min_levels=min_levels(problem, tuning),
+        min_levels=fewest_levels,
         index_bits=index_bits(graph.max_degree, tuning.levels),
         gain=tuning.gain,
         decay=tuning.decay,
@@ -81,4 +126,6 @@ def design_of(problem: Problem, tuning: Tuning | None) -> Design | None:
         min_interval=dict(zip(names, shortest_intervals(problem, tuning).tolist(), strict=True)),
         error_amplitude=error_amplitude,
         error_floor=error_floor,
+        rest_interval=problem.rest_interval,
+        disturbance=problem.disturbance,
     )

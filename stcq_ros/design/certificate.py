@@ -23,7 +23,7 @@ _SLACK = 1.0 + 1e-12  # the paper takes ω̃ itself, where its inequality is an 
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """A range that is never exceeded, and the bounds on each robot's disturbance e that go with it."""
+    """A range, and the bounds on each robot's disturbance e that hold while it is not exceeded."""
 
     floor: float  # F, m
     amplitude: float  # A, m
@@ -36,35 +36,28 @@ class Proof:
 def certify(problem: Problem, tuning: Tuning) -> Proof | None:
     """The least range that the problem's certificate allows with this tuning, or None if there is none."""
     graph, disturbance = problem.graph, problem.disturbance
-    rate = tuning.decay / tuning.gain
-    if not rate < graph.lambda2 or tuning.decay * _memory(problem, tuning) > 200.0:
+    if not is_boundable(problem, tuning):
         return None
     edges = _responses(problem)[0]
     sums = sum_response(graph) if disturbance.grows_with_speed else None
-    weights = (graph.degrees if sums is None else _weights(graph))[:, None]
+    weights = graph.degrees if sums is None else _weights(graph)
 
     # Each row (constant, a, b) below stands for: constant + a E + b V ≤ E, or ≤ V.
-    steady, fresh, carried = _shares(problem, tuning, 0.0)
-    misplaced, dragged = _travel_errors(problem, tuning)
-    fresh[:, 0] = disturbance.sum_noise + graph.degrees * misplaced
-    steady[:, 0] = fresh[:, 0] + problem.dead_band + dragged
-    range_rows = edges.steady(steady) + np.array([disturbance.edge_noise + misplaced, 0.0, carried])
-    input_rows = None if sums is None else (sums.steady(steady) + fresh) / weights
-    floor = _solve(range_rows, input_rows, problem.pins.range_floor, 3)
+    steady, fresh, measured = _steady_rows(problem, tuning, weights)
+    input_rows = None if sums is None else (sums.steady(steady) + fresh) / weights[:, None]
+    floor = _solve(edges.steady(steady) + measured, input_rows, problem.pins.range_floor, 3)
     if floor is None:
         return None
 
-    transient, fresh, carried = _shares(problem, tuning, tuning.decay)
-    head_start = disturbance.stagger * tuning.gain * float(weights.max()) * (1.0 + disturbance.drift)
-    initial = problem.initial_bound + disturbance.stagger * disturbance.drift * disturbance.travel
-    start = np.array([initial + head_start * floor[1], 0.0, head_start])
+    transient, fresh, measured = _rows(problem, tuning, weights, tuning.decay)
+    start = _start_row(problem, tuning, weights, floor[1])
 
     def rows(response: Response | SeminormResponse) -> Array:
-        free, forced = response.transient(rate, transient)
+        free, forced = response.transient(tuning.decay / tuning.gain, transient)
         return np.asarray(free[:, :, None] * start + forced)
 
-    range_rows = (rows(edges) + np.array([0.0, 0.0, carried])) * math.exp(tuning.decay * disturbance.stagger)
-    input_rows = None if sums is None else ((rows(sums) + fresh) / weights).reshape(-1, 3)
+    range_rows = (rows(edges) + measured) * math.exp(tuning.decay * problem.stagger)
+    input_rows = None if sums is None else ((rows(sums) + fresh) / weights[:, None]).reshape(-1, 3)
     digits = 12 if problem.certificate == "seminorm" and problem.is_exact else 3
     amplitude = _solve(range_rows.reshape(-1, 3), input_rows, None, digits)
     if amplitude is None:
@@ -75,8 +68,30 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         float(start @ (1.0, *amplitude)),
         steady @ (1.0, *floor),
         transient @ (1.0, *amplitude),
-        None if sums is None else weights * (floor[1], amplitude[1]),
+        None if sums is None else weights[:, None] * (floor[1], amplitude[1]),
     )
+
+
+def until_saturation(problem: Problem, tuning: Tuning, floor: float, amplitude: float) -> Proof:
+    """The bounds that hold with any range, up to the first sample that saturates it. See `is_boundable`.
+
+    A robot adds up values that are within the range, so V is E, and the weights are the degrees.
+    """
+    weights = problem.graph.degrees
+    return Proof(
+        floor,
+        amplitude,
+        float(_start_row(problem, tuning, weights, floor) @ (1.0, amplitude, amplitude)),
+        _steady_rows(problem, tuning, weights)[0] @ (1.0, floor, floor),
+        _rows(problem, tuning, weights, tuning.decay)[0] @ (1.0, amplitude, amplitude),
+        weights[:, None] * (floor, amplitude),
+    )
+
+
+def is_boundable(problem: Problem, tuning: Tuning) -> bool:
+    """Whether the range shrinks more slowly than the slowest mode, and the bounds stay within floating point."""
+    memory = _memory(problem, tuning) + problem.stagger
+    return tuning.decay / tuning.gain < problem.graph.lambda2 and tuning.decay * memory <= 200.0
 
 
 def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, float]:
@@ -86,12 +101,10 @@ def error_bound(problem: Problem, tuning: Tuning, proof: Proof) -> tuple[float, 
     amplitude = float((free * proof.start + forced[:, :, 0]).max())
     floor = float(robots.steady(proof.steady[:, None]).max())
     diagonal = math.sqrt(problem.axes)
-    astray = (
-        disturbance.tracking + disturbance.delay * disturbance.travel
-    )  # each slot moves by its robot's clock
+    astray = disturbance.tracking + problem.skew * disturbance.travel  # each slot moves by its robot's clock
     return (
         diagonal * floor + (2.0 - 2.0 / problem.graph.size) * astray,
-        diagonal * amplitude * math.exp(tuning.decay * disturbance.stagger),
+        diagonal * amplitude * math.exp(tuning.decay * problem.stagger),
     )
 
 
@@ -110,37 +123,50 @@ def _weights(graph: Graph) -> Array:
     return sum_response(graph).steady(graph.degrees[:, None])[:, 0] + 0.6 * graph.degrees
 
 
+def _longest_waits(problem: Problem, tuning: Tuning) -> Array:
+    """How long each robot may go without a sample, if only while the fleet is at rest."""
+    return np.maximum(tuning.max_interval, problem.rest_interval) + problem.disturbance.timer
+
+
 def _memory(problem: Problem, tuning: Tuning) -> float:
     """How long before a sample an input may have been chosen that makes the sample err."""
     disturbance = problem.disturbance
     return float(tuning.max_interval.max()) + disturbance.timer + disturbance.scan_age + disturbance.delay
 
 
-def _travel_errors(problem: Problem, tuning: Tuning) -> tuple[float, Array]:
-    """What the motion of the slots adds to one measurement's error, and beyond that to each robot's e."""
+def _start_row(problem: Problem, tuning: Tuning, weights: Array, steady_scale: float) -> Array:
+    """The bound on the state when the last robot starts, given the floor of V."""
     disturbance = problem.disturbance
+    head_start = problem.stagger * tuning.gain * float(weights.max()) * (1.0 + disturbance.drift)
+    initial = problem.initial_bound + problem.stagger * disturbance.drift * disturbance.travel
+    return np.array([initial + head_start * steady_scale, 0.0, head_start])
+
+
+def _steady_rows(problem: Problem, tuning: Tuning, weights: Array) -> tuple[Array, Array, Array]:
+    """As `_rows`, with the errors that never decay: of the sensor, the dead band and the motion of the slots."""
+    disturbance, degrees = problem.disturbance, problem.graph.degrees
     drifting, held = disturbance.drift * disturbance.travel, tuning.max_interval + disturbance.timer
-    return (
-        disturbance.delay * disturbance.travel + 2.0 * drifting * disturbance.scan_age,
-        drifting * (1.0 / tuning.gain + 2.0 * problem.graph.degrees * held),
-    )
+    misplaced = disturbance.delay * disturbance.travel + 2.0 * drifting * disturbance.scan_age
+    always, fresh, measured = _rows(problem, tuning, weights, 0.0)
+    measured[0] = disturbance.edge_noise + misplaced
+    fresh[:, 0] = disturbance.sum_noise + degrees * misplaced
+    always[:, 0] = fresh[:, 0] + problem.dead_band + drifting * (1.0 / tuning.gain + 2.0 * degrees * held)
+    return always, fresh, measured
 
 
-def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Array, float]:
-    """Rows (0, κ, w) that bound each robot's error by κE + wV, at any time and just as it samples.
-
-    Also the share of V in one measurement's error.
+def _rows(problem: Problem, tuning: Tuning, weights: Array, decay: float) -> tuple[Array, Array, Array]:
+    """Rows (0, κ, w) that bound an error by κE + wV: each robot's at any time, each robot's just as it samples,
+    and that of one measurement.
     """
     graph, disturbance = problem.graph, problem.disturbance
     timer, drift, degrees = disturbance.timer, disturbance.drift, graph.degrees
     held = tuning.max_interval + timer
-    aged = np.exp(decay * held)
-    shares, fresh = np.zeros((2, graph.size, 3))
-    shares[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * aged / tuning.levels
+    aged = np.exp(decay * _longest_waits(problem, tuning))
+    always, fresh = np.zeros((2, graph.size, 3))
+    always[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * aged / tuning.levels
     fresh[:, 1] = degrees / tuning.levels
     if not disturbance.grows_with_speed:
-        return shares, fresh, 0.0
-    weights = _weights(graph)
+        return always, fresh, np.zeros(3)
     speed = tuning.gain * math.exp(decay * _memory(problem, tuning))
     theirs = graph.adjacency @ weights
     both = degrees * weights + theirs
@@ -148,8 +174,8 @@ def _shares(problem: Problem, tuning: Tuning, decay: float) -> tuple[Array, Arra
     unplanned = drift * disturbance.scan_age  # seconds of both robots' motion
     fresh[:, 2] = speed * (misjudged * theirs + unplanned * both)
     since = speed * (misjudged * theirs + (timer + drift * held) * both)
-    shares[:, 2] = aged * (fresh[:, 2] + since + drift * weights)
-    return shares, fresh, speed * float(weights.max()) * (misjudged + 2.0 * unplanned)
+    always[:, 2] = aged * (fresh[:, 2] + since + drift * weights)
+    return always, fresh, np.array([0.0, 0.0, speed * float(weights.max()) * (misjudged + 2.0 * unplanned)])
 
 
 def _solve(

@@ -132,9 +132,13 @@ def _with_levels(problem: Problem, tuning: Tuning, style: Style) -> Tuning:
         # The fleet settles while the range still shrinks. Noise makes the roundings of a sum independent.
         span = (pinned or proof.floor / (1.0 - style.boldness * (1.0 - style.haste))) + proof.amplitude / 2.0
         wanted = max(10.0 * needed, math.sqrt(graph.max_degree / 3.0) * span / (_ROUNDING_SHARE * resolution))
-    bits = math.ceil(math.log2(graph.max_degree * wanted))
-    levels = (2**bits - 1) // (2 * graph.max_degree) * 2 + 1
-    return replace(tuning, levels=min(levels, MAX_LEVELS))
+    return replace(tuning, levels=levels_filling_bits(graph.max_degree, wanted))
+
+
+def levels_filling_bits(degree: int, wanted: float) -> int:
+    """The most levels that take no more bits than the number wanted."""
+    bits = math.ceil(math.log2(degree * wanted))
+    return min((2**bits - 1) // (2 * degree) * 2 + 1, MAX_LEVELS)
 
 
 def _intervals(problem: Problem, gain: float, hold: float) -> Array:

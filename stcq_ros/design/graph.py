@@ -68,18 +68,32 @@ class Graph:
     @cached_property
     def reach(self) -> float:
         """No robot is farther from the fleet's mean than this times the largest difference on an edge."""
-        hops = shortest_path(self._sparse(), directed=False, unweighted=True)
-        return float(hops.sum(axis=1).max()) / self.size
+        return self._hops[0] / self.size
+
+    @property
+    def diameter(self) -> float:
+        """The most edges on the shortest way between two robots."""
+        return self._hops[1]
+
+    @cached_property
+    def pseudoinverse(self) -> Array:
+        """L⁺, which gives the robots' errors from their sums of edge errors."""
+        values, vectors = self.modes
+        return (vectors / values) @ vectors.T
 
     @cached_property
     def resting_gain(self) -> float:
         """No robot is farther from the fleet's mean than this times the largest sum of a robot's edge errors."""
-        values, vectors = self.modes
-        inverse = (vectors / values) @ vectors.T
+        inverse = self.pseudoinverse
         # The sums add up to zero, so any constant may be taken off a row, and its median leaves the least.
         return nearest(
             float(np.abs(inverse - np.median(inverse, axis=1, keepdims=True)).sum(axis=1).max()), 6
         )
+
+    @cached_property
+    def _hops(self) -> tuple[float, float]:
+        hops = shortest_path(self._sparse(), directed=False, unweighted=True)
+        return float(hops.sum(axis=1).max()), float(hops.max())
 
     def _sparse(self) -> csr_matrix:
         """Each edge once. A mission may list more robots than a dense matrix has room for."""

@@ -1,7 +1,7 @@
 """What the designer is asked, and the parameters that it may answer with. Tuples go by robot number."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..protocol.agent import Parameters
 from ..protocol.schedule import RangeSchedule
@@ -17,16 +17,13 @@ class Disturbance:
     edge_noise: float = 0.0  # n: the error of one measurement, m
     sum_noise: tuple[float, ...] = (0.0,)  # the error of each robot's sum of measurements, or one for all, m
     scan_age: float = 0.0  # how old a scan may be when a sample uses it, s
-    delay: float = 0.0  # Δ: how late an index may be, and how far two clocks may differ, s
+    delay: float = (
+        0.0  # Δ: how old an index may be on arrival, and so how far neighbours' clocks may differ, s
+    )
     timer: float = 0.0  # how late a sample may be, s
     drift: float = 0.0  # ρ: the error of a robot's motion, as a share of its larger input
     tracking: float = 0.0  # how far a body may be from its reference point, m
     travel: float = 0.0  # v: how fast a slot may move, m/s
-
-    @property
-    def stagger(self) -> float:
-        """How long after one robot's time zero another may take its first sample, s."""
-        return self.delay + self.timer
 
     @property
     def grows_with_speed(self) -> bool:
@@ -47,6 +44,16 @@ class Pins:
 
 
 @dataclass(frozen=True)
+class Zoom:
+    """The sizes that a fleet is expected to stay within, from which a tight range is made."""
+
+    floor: float  # of a measured edge error once the fleet has formed, m
+    amplitude: float  # what it may exceed that by at first, m
+    pins: Pins = Pins()  # those of its levels, range floor, decay and thresholds count
+    is_required: bool = False  # even if the certified range is no wider, or bounds the error well
+
+
+@dataclass(frozen=True)
 class Problem:
     """One fleet to be designed for."""
 
@@ -62,6 +69,25 @@ class Problem:
     narrow_band: float = math.inf  # a dead band that may replace it to guarantee the tolerance, m
     max_gain: float = 1.0  # the highest gain that the designer may choose, 1/s
     intervals: tuple[float, float] = (0.0, math.inf)  # the least and most τmax that it may choose, s
+    rest_interval: float = 0.0  # between the samples of a fleet at rest, if that is longer than τmax, s
+    zoom: Zoom | None = None
+
+    def with_pins(self, pins: Pins) -> "Problem":
+        """The same with other pins. Those of the range go to the tight one, if there is one."""
+        if self.zoom is None:
+            return replace(self, pins=pins)
+        shared = Pins(gain=pins.gain, max_interval=pins.max_interval)
+        return replace(self, pins=shared, zoom=replace(self.zoom, pins=pins))
+
+    @property
+    def skew(self) -> float:
+        """How far any two clocks may differ, s. Each edge between them adds one delay."""
+        return self.graph.diameter * self.disturbance.delay if self.disturbance.delay else 0.0
+
+    @property
+    def stagger(self) -> float:
+        """How long after one robot's time zero another may take its first sample, s."""
+        return self.skew + self.disturbance.timer
 
     @property
     def is_exact(self) -> bool:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from ..protocol.agent import Parameters
 from ..protocol.schedule import RangeSchedule
+from .problem import Disturbance
 
 
 @dataclass(frozen=True)
 class Design:
-    """Certified protocol parameters. Lengths are metres, times seconds; mappings go by robot name."""
+    """Protocol parameters with their error bound. Lengths are metres, times seconds; mappings go by robot name."""
 
     certificate: str
     lambda2: float
@@ -29,6 +31,11 @@ class Design:
     min_interval: Mapping[str, float]  # τ̃min
     error_amplitude: float
     error_floor: float
+    zoom: bool = False  # the range is tight: it may saturate, and the error bound holds until it does
+    rest_interval: float = 0.0  # between the samples of a fleet at rest, if that is longer than τmax
+    disturbance: Disturbance = field(
+        default_factory=Disturbance
+    )  # what the bound assumes, and the robots check
 
     @property
     def schedule(self) -> RangeSchedule:
@@ -47,11 +54,19 @@ class Design:
         )
 
     def error_bound(self, time: float) -> float:
-        """The certified bound on any robot's distance from its slot, the fleet's mean offset removed."""
+        """The bound on any robot's distance from its slot, the fleet's mean offset removed."""
         return self.error_floor + self.error_amplitude * math.exp(-self.decay * time)
 
     def guaranteed_time(self, tolerance: float) -> float | None:
-        """When the certified bound enters `tolerance`, or None if it never does."""
+        """When the bound enters `tolerance`, or None if it never does."""
         if tolerance <= self.error_floor:
             return None
         return max(0.0, math.log(self.error_amplitude / (tolerance - self.error_floor)) / self.decay)
+
+
+def design_from(values: Mapping[str, Any]) -> Design:
+    """The inverse of `asdict`, after a trip through JSON. Keys that this release lacks are ignored."""
+    known = {key.name: values[key.name] for key in fields(Design) if key.name in values}
+    bounds = dict(known.pop("disturbance", {}))
+    bounds["sum_noise"] = tuple(bounds.get("sum_noise", (0.0,)))
+    return Design(**known, disturbance=Disturbance(**bounds))

@@ -1,4 +1,4 @@
-"""What a design guarantees, what can be expected of it, and what both assume."""
+"""What bounds a design's error, what can be expected of it, and what each figure assumes."""
 
 import cmath
 import math
@@ -11,8 +11,11 @@ from statistics import median_high
 from ..design.fleet import PointFleet, affordable
 from ..design.problem import Problem
 from ..design.result import Design
+from ..design.rounding import up
+from ..protocol.quantizer import step
+from .accuracy import VERIFIABLE_SHARE, Verification, bound_at_rest
 from .cautions import cautions
-from .disturbance import sensor_errors
+from .disturbance import disturbance_of, sensor_errors
 from .model import Mission, in_plane
 from .planning.plan import Plan
 from .problems import USUAL_MISFIT, planned_problem, problem_of
@@ -26,8 +29,11 @@ _MOST_SAMPLES = 150_000
 class Verdict:
     """Errors are formation errors in metres, and times are those at which they enter the tolerance."""
 
-    guaranteed_error: float  # in the long run
-    guaranteed_time: float | None
+    least_verified_error: float  # what the robots would verify if they measured no error at all
+    resting_error_bound: float | None  # None without a dead band, since such a fleet never rests
+    guaranteed_error: float  # the bound in motion, in the long run; the name is a released key
+    is_guarantee: bool  # that bound keeps its own assumptions true
+    guaranteed_time: float | None  # None unless it does
     expected_error: float  # at the end of `simulated_time`
     expected_time: float | None
     simulated_time: float  # the mission's duration, unless that takes too many samples
@@ -60,17 +66,54 @@ def judge(mission: Mission, design: Design) -> Verdict:
     most = affordable(problem.graph, _MOST_SAMPLES) // runs
     results = [_run(mission, settling, seed, most) for seed in range(runs)]
     error, time, simulated = (median_high(column) for column in zip(*results, strict=True))
-    guaranteed = design.guaranteed_time(mission.tolerance)
+    is_guarantee = _keeps_its_assumptions(mission, settling)
+    guaranteed = design.guaranteed_time(mission.tolerance) if is_guarantee else None
     if stages and guaranteed is not None:  # the bound is about the moving slots, and decays on the way
         guaranteed = settling.begin + max(guaranteed - stages[-1].plan.duration, 0.0)
+    graph, slots = problem.graph, settling.slots
+    offsets = [slots[one] - slots[other] for one, other in graph.edges]
+    last_step = step(design.range_floor, design.levels)
+    least = up(Verification(mission, graph.size, graph.edges, offsets).least_bound())
     return Verdict(
+        least,
+        up(bound_at_rest(mission, graph, slots, design.dead_band, last_step)) if design.dead_band else None,
         design.error_floor,
+        is_guarantee,
         guaranteed,
         error,
         time if time < math.inf else None,
         simulated,
         (*_assumptions(mission, problem, design), *_of_travel(mission, problem, stages)),
-        cautions(mission, design, stages),
+        (*cautions(mission, design, stages), *_unverifiable(mission, least)),
+    )
+
+
+def _keeps_its_assumptions(mission: Mission, settling: _Settling) -> bool:
+    """Whether every state that the bound allows has the noise that it assumed, is in range, and can be driven."""
+    platform, problem, design = mission.platform, settling.problem, settling.design
+    graph, assumed = problem.graph, problem.disturbance
+    reach = math.sqrt(mission.axes) * design.initial_range
+    lengths = [
+        abs(settling.slots[one] - settling.slots[other]) + reach + 2.0 * assumed.tracking
+        for one, other in graph.edges
+    ]
+    reached = disturbance_of(platform, graph, lengths, mission.axes)
+    return (
+        not design.zoom
+        and not platform.body.radius  # bodies can block and hide each other
+        and max(lengths) <= platform.sensor.max_range
+        and (reached.edge_noise, reached.sum_noise) == (assumed.edge_noise, assumed.sum_noise)
+        and design.gain * graph.max_degree * reach + assumed.travel <= platform.base.max_speed
+    )
+
+
+def _unverifiable(mission: Mission, least: float) -> tuple[str, ...]:
+    if least <= VERIFIABLE_SHARE * mission.tolerance:
+        return ()
+    return (
+        f"the robots can verify no error below {least:g} m, so with a tolerance of {mission.tolerance:g} m they may "
+        f"never report `formed`. Raise the tolerance to {up(least / VERIFIABLE_SHARE, 2):g} m, choose a more "
+        "compact formation, or lower platform.heading_error if the robots are aligned that well.",
     )
 
 
@@ -135,9 +178,10 @@ def _assumptions(mission: Mission, problem: Problem, design: Design) -> tuple[st
         return start, "robots are points that measure exactly, move as commanded and hear each other at once"
     return (
         start,
+        *(["no measurement has saturated the tight range yet"] * design.zoom),
         f"every neighbour is seen, rightly identified, and measured to within {disturbance.edge_noise:.3g} m",
         f"a scan is at most {disturbance.scan_age:.3g} s old when a sample uses it",
-        f"indices arrive in order within {disturbance.delay:g} s, and clocks agree as closely",
+        f"indices arrive in order, at most {disturbance.delay:g} s old by the receiver's clock",
         f"no sample is more than {disturbance.timer:g} s late",
         f"each body stays within {disturbance.tracking:g} m of its reference point",
         f"headings are right to {math.degrees(platform.heading_error):.2g}°, and odometry to "

@@ -43,7 +43,7 @@ def _too_fast(mission: Mission, design: Design) -> Iterator[str]:
     if peak > platform.base.max_speed:
         yield (
             f"gain {design.gain:g} asks for about {peak:.2g} m/s, but max_speed is {platform.base.max_speed:g}, "
-            "so the bodies will fall behind and the guarantee will not apply. Lower the gain, or leave it out."
+            "so the bodies will fall behind and the error bound will not apply. Lower the gain, or leave it out."
         )
 
 

@@ -5,24 +5,43 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from ..design.build import quick_design, tuned_design
+from ..design.build import quick_design, tuned_design, with_initial_bound
 from ..design.graph import Graph
 from ..design.problem import Pins, Problem
 from ..design.refusal import broken_inequality, protocol_cures
 from ..design.result import Design
+from ..design.rounding import down
 from ..errors import InputError
 from .advice import best_edge, cures
 from .fingerprint import fingerprint
+from .lessons import Lessons
 from .model import HOME, Mission
 from .planning.plan import Plan
-from .problems import NamedEdges, Names, graph_of, later_epoch_problem, planned_problem, problem_of
+from .problems import (
+    NamedEdges,
+    Names,
+    graph_of,
+    later_epoch_problem,
+    measured_bound,
+    planned_problem,
+    problem_of,
+    taught,
+)
 from .rehearsal import rehearse_change
 from .route import Route
 from .sight import check_change, check_sight
 from .starts import check_starts
 
-__all__ = ["design_mission", "fingerprint", "planned_design", "redesign"]
+__all__ = [
+    "design_mission",
+    "fallback_design",
+    "fingerprint",
+    "first_epoch_design",
+    "planned_design",
+    "redesign",
+]
 
+_NOTHING = Lessons()
 _KEPT = 256
 _designs: dict[Problem, Design] = {}  # not `lru_cache`, which would take `progress` for a part of the key
 _quick_design = lru_cache(maxsize=_KEPT * 8)(quick_design)
@@ -53,8 +72,26 @@ def design_mission(mission: Mission, progress: Callable[[float], None] | None = 
     return design
 
 
+def fallback_design(mission: Mission) -> Design | None:
+    """The certified design that would follow if the mission's tight range saturated at once."""
+    return _quick_design(taught(mission, problem_of(mission), Lessons(saturated=True)))
+
+
+def first_epoch_design(mission: Mission, design: Design, spread: float) -> Design:
+    """The mission's own design, with an error bound that rests on the measured edges instead of the starts."""
+    problem = problem_of(mission)
+    return with_initial_bound(
+        replace(problem, initial_bound=measured_bound(mission, problem, spread)), design
+    )
+
+
 def redesign(
-    mission: Mission, members: Names, edges: NamedEdges, spread: float, pull: float
+    mission: Mission,
+    members: Names,
+    edges: NamedEdges,
+    spread: float,
+    pull: float,
+    lessons: Lessons = _NOTHING,
 ) -> Design | None:
     """The design for a later epoch of a part of the fleet, or None if nothing can be certified.
 
@@ -64,29 +101,40 @@ def redesign(
     graph = graph_of(members, edges)
     if not edges or len(graph.parts) > 1 or not math.isfinite(spread + pull):
         return None
-    return _with_pins_that_hold(mission, later_epoch_problem(mission, members, graph, spread, pull), pull)
+    problem = later_epoch_problem(mission, members, graph, spread, pull)
+    return _with_pins_that_hold(mission, taught(mission, problem, lessons), pull)
 
 
-def planned_design(mission: Mission, members: Names, plan: Plan, misfit: float) -> Design | None:
+def planned_design(
+    mission: Mission, members: Names, plan: Plan, misfit: float, lessons: Lessons = _NOTHING
+) -> Design | None:
     """The design for an epoch that follows a plan, or None if nothing can be certified."""
     if len(Graph(len(members), plan.edges).parts) > 1:
         return None
-    return _with_pins_that_hold(mission, planned_problem(mission, members, plan, misfit), misfit)
+    problem = planned_problem(mission, members, plan, misfit)
+    return _with_pins_that_hold(mission, taught(mission, problem, lessons), misfit)
 
 
 def _with_pins_that_hold(mission: Mission, problem: Problem, pull: float) -> Design | None:
-    pins = problem.pins
+    zoom = problem.zoom
+    pins = problem.pins if zoom is None else zoom.pins
     if pins.gain is not None and pins.gain * pull > mission.platform.base.max_speed:
         pins = replace(pins, gain=None, decay=None, max_interval=None)
     loose = replace(pins, decay=None, range_floor=None)
     for kept in dict.fromkeys([pins, replace(pins, range_floor=None), loose, Pins(gain=pins.gain), Pins()]):
-        design = _quick_design(replace(problem, pins=kept))
+        design = _quick_design(problem.with_pins(kept))
         if design is not None:
             return design
     return None
 
 
 def _refusal(mission: Mission, problem: Problem) -> str:
+    if problem.zoom is not None and (certified := fallback_design(mission)) is not None:
+        fastest = down(0.999 * certified.gain * certified.lambda2)
+        return (
+            f"{mission.source}: protocol: ω < kλ2 is broken: a range that shrinks so fast outruns the fleet. "
+            f"Set decay to {fastest:g} or less, or leave it out."
+        )
     found = [*protocol_cures(problem), *cures(mission)]
     lines = [f"{mission.source}: protocol: {broken_inequality(problem)}."]
     if found:

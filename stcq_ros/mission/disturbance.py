@@ -9,8 +9,8 @@ from ..design.rounding import down, nearest
 from .model import Mission
 from .platform import Platform
 
-TIMER_LATENESS = 0.02  # s
 LONGEST_INTERVAL = 3.0  # s; neighbours must hear from a robot, and see it, this often
+REST_INTERVAL = 4.0  # s; the same for a fleet at rest, in which even a sensor that rests must notice a push
 SPEED_SHARE = 0.75  # of the speed limit; the rest is for catching up with the reference point
 _RESTING_SHARE = 1.25  # of the tolerance, for the error with every robot at the edge of the dead band
 _TURNING_TIME = 1.0  # s that a differential base needs to face a new input
@@ -42,7 +42,7 @@ def disturbance_of(platform: Platform, graph: Graph, lengths: Sequence[float], a
         sum_noise=tuple(sums),
         scan_age=0.0 if platform.is_ideal else 2.0 / platform.sensor.rate,
         delay=platform.delay,
-        timer=0.0 if platform.is_ideal else TIMER_LATENESS,
+        timer=platform.lateness,
         drift=platform.base.odometry_drift * math.sqrt(axes) + misalignment,
         tracking=platform.base.tracking_error,
     )

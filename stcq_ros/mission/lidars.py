@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from .platform import Platform, Sensor
 
-_SPINNING = Sensor(dropouts=0.035, outliers=0.014)
+_SPINNING = Sensor(bias=0.005, dropouts=0.035, outliers=0.014)
 _FROM_AHEAD = replace(_SPINNING, sweep="before_stamp", first_angle=0.0, noise=0.01, no_return="nan")
 _RPLIDAR = replace(_SPINNING, sweep="after_stamp", min_range=0.15, max_range=12.0, reliable=True)
 

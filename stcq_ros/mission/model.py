@@ -49,6 +49,20 @@ class Protocol:
     dead_band: float | None = key(
         "A robot rests while its measured sum is within this, m.", None, at_least=0, unit="m"
     )
+    zoom: bool | None = key("Whether epochs begin with a tight range, which need not be certified.", None)
+    rest_interval: float | None = key(
+        "Time between the samples of a fleet at rest, if longer than τmax, s.",
+        None,
+        at_least=0,
+        at_most=60,
+        unit="s",
+    )
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether the mission has its own say in the range or the sampling times."""
+        given = (self.levels, self.range_floor, self.decay, self.threshold, self.max_interval)
+        return self.certificate == "seminorm" or any(value is not None for value in given)
 
 
 @dataclass(frozen=True)

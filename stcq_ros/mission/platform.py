@@ -73,6 +73,13 @@ class Sensor:
         "The same as a share of the range, if larger.", 0.0, at_least=0, at_most=0.5, unit="%"
     )
     noise_ratio_from: float = key("Range from which `noise_ratio` applies, m.", 0.0, at_least=0, unit="m")
+    bias: float = key(
+        "Largest steady error of a neighbour's distance, from the ranges or the visible radius, m.",
+        0.002,
+        at_least=0,
+        at_most=1,
+        unit="m",
+    )
     dropouts: float = key("Share of rays that return nothing.", 0.0, at_least=0, at_most=0.5, unit="%")
     outliers: float = key("Share of rays that return a random range.", 0.0, at_least=0, at_most=0.5, unit="%")
     sweep: Literal["instant", "before_stamp", "after_stamp"] = key(
@@ -200,6 +207,9 @@ class Platform:
     )
     delay: float = key(
         "Longest time that an index takes to arrive, s.", 0.05, at_least=0, at_most=1, unit="s"
+    )
+    lateness: float = key(
+        "How late the computer may take a sample, s.", 0.02, at_least=0, at_most=1, unit="s"
     )
 
     @property

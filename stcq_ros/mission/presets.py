@@ -36,7 +36,13 @@ _ALL = (
         preset="ideal",
         body=Body(radius=0.0, visible_radius=0.0),
         sensor=Sensor(
-            kind="poses", topic="neighbours/{}", rate=20.0, min_range=0.0, max_range=_UNLIMITED, noise=0.0
+            kind="poses",
+            topic="neighbours/{}",
+            rate=20.0,
+            min_range=0.0,
+            max_range=_UNLIMITED,
+            noise=0.0,
+            bias=0.0,
         ),
         base=Base(
             max_speed=_UNLIMITED, max_acceleration=_UNLIMITED, lag=0.0, odometry_drift=0.0, tracking_error=0.0
@@ -44,6 +50,7 @@ _ALL = (
         start_error=0.0,
         heading_error=0.0,
         delay=0.0,
+        lateness=0.0,
     ),
     Platform(),
     Platform(

@@ -7,18 +7,21 @@ from functools import lru_cache
 
 from ..design.build import MAX_DESIGNED_ROBOTS
 from ..design.graph import Graph
-from ..design.problem import Pins, Problem
+from ..design.problem import Pins, Problem, Zoom
 from ..design.rounding import nearest, up
 from ..errors import InputError
 from .disturbance import (
+    REST_INTERVAL,
     dead_band_of,
     disturbance_of,
     expected_pull,
     gain_limit,
     interval_limits,
+    measurement_error,
     widest_dead_band,
 )
 from .formation import holding_plan
+from .lessons import Lessons
 from .model import Mission, PerRobot, in_plane
 from .planning.plan import Plan
 
@@ -30,6 +33,7 @@ USUAL_MISFIT = 0.02
 
 _LENGTH_STEP = 0.25  # m to which the lengths of planned edges are rounded up, so that designs recur
 _SMALLEST = 1e-30
+_OVERSHOOT = 1.5  # how far an edge's error is expected to grow beyond the largest one that was measured
 
 
 @lru_cache(maxsize=256)
@@ -64,7 +68,13 @@ def problem_of(mission: Mission) -> Problem:
         lengths.append(max(apart, _slot_distance(mission, one, other)))
     errors = start_errors(mission)
     problem = _problem(mission, names, graph, lengths, expected_pull(mission, errors, misplaced))
-    return replace(problem, initial_bound=_initial_bound(mission, errors))
+    bound = _initial_bound(mission, errors)
+    return _zooming(mission, replace(problem, initial_bound=bound), 2.0 * bound)
+
+
+def measured_bound(mission: Mission, problem: Problem, spread: float) -> float:
+    """An E0 that is sure to hold, if no measured edge errs by more than `spread` on an axis."""
+    return up(max(problem.graph.reach * (spread + problem.disturbance.edge_noise), mission.tolerance))
 
 
 def later_epoch_problem(
@@ -76,13 +86,13 @@ def later_epoch_problem(
         for one, other in graph.edges
     ]
     problem = _problem(mission, members, graph, lengths, pull)
-    bound = max(graph.reach * (spread + problem.disturbance.edge_noise), mission.tolerance)
     band = problem.dead_band
     if mission.protocol.dead_band is None and band:
         # A weaker graph leaves a larger error for the same band. Half of it still stops a fleet from walking.
         weakening = nearest(graph.lambda2 / graph_of(mission.names, mission.edges).lambda2, 6)
         band = nearest(min(band * min(1.0, max(0.5, weakening)), widest_dead_band(mission, graph)))
-    return replace(problem, initial_bound=up(bound), dead_band=band)
+    problem = replace(problem, initial_bound=measured_bound(mission, problem, spread), dead_band=band)
+    return _zooming(mission, problem, _OVERSHOOT * spread)
 
 
 def planned_problem(mission: Mission, members: Names, plan: Plan, misfit: float) -> Problem:
@@ -95,9 +105,35 @@ def planned_problem(mission: Mission, members: Names, plan: Plan, misfit: float)
         for at in (end - plan.waypoints[-1][0] for end in plan.waypoints[-1])
     ]
     problem = _problem(mission, members, graph, lengths, graph.max_degree * misfit, (graph, slots))
-    bound = max(graph.reach * (misfit + problem.disturbance.edge_noise), mission.tolerance)
+    bound = measured_bound(mission, problem, misfit)
     travel = 0.0 if mission.platform.is_ideal else mission.platform.base.max_speed
-    return replace(problem, initial_bound=up(bound), disturbance=replace(problem.disturbance, travel=travel))
+    problem = replace(problem, initial_bound=bound, disturbance=replace(problem.disturbance, travel=travel))
+    return _zooming(mission, problem, _OVERSHOOT * misfit)
+
+
+def taught(mission: Mission, problem: Problem, lessons: Lessons) -> Problem:
+    """The problem of an epoch that follows a saturation or an unverified rest."""
+    if lessons.corrections and mission.protocol.dead_band is None:
+        problem = replace(problem, dead_band=problem.dead_band / 2.0)
+    return replace(problem, zoom=None) if lessons.saturated else problem
+
+
+def _zooming(mission: Mission, problem: Problem, largest: float) -> Problem:
+    """The problem with a tight range for edge errors up to `largest`, unless the mission has no use for one."""
+    protocol, noise = mission.protocol, problem.disturbance.edge_noise
+    if not (_is_left_to_designer(mission) if protocol.zoom is None else protocol.zoom):
+        return problem
+    formed = noise  # a plan does not wait for the range to shrink, so its longest edge counts throughout
+    if not mission.is_planned:
+        names, edges = problem.names, problem.graph.edges
+        longest = max(_slot_distance(mission, names[one], names[other]) for one, other in edges)
+        formed = min(measurement_error(mission.platform, longest), noise)
+    zoom = Zoom(formed + problem.dead_band / 2.0, largest + noise - formed, is_required=bool(protocol.zoom))
+    return replace(problem, zoom=zoom).with_pins(problem.pins)
+
+
+def _is_left_to_designer(mission: Mission) -> bool:
+    return not mission.protocol.is_pinned and not mission.platform.is_ideal
 
 
 def _problem(
@@ -109,7 +145,7 @@ def _problem(
     resting: tuple[Graph, list[complex]] | None = None,
 ) -> Problem:
     """A problem that lacks only its initial bound. Its dead band suits `resting`, a graph and slots, or `home`."""
-    protocol, platform = mission.protocol, mission.platform
+    protocol, platform, rest = mission.protocol, mission.platform, mission.protocol.rest_interval
 
     def each(value: PerRobot | None) -> tuple[float, ...] | None:
         if value is None:
@@ -140,6 +176,7 @@ def _problem(
         narrow_band=dead_band_of(mission, *resting, 0.1),
         max_gain=gain_limit(platform, graph, pull),
         intervals=interval_limits(platform),
+        rest_interval=REST_INTERVAL * _is_left_to_designer(mission) if rest is None else rest,
     )
 
 

@@ -56,6 +56,11 @@ class View:
         """The longest edge that a tilted beam sees too."""
         return min(self.reach, self.tilted_reach)
 
+    @property
+    def advised_reach(self) -> float:
+        """How near to another a user is told to put a robot down. Farther off, a search is slow to tell it apart."""
+        return min(self.sure_reach, 1.5)
+
     def flaws(self, positions: Array, headings: Array, looks: Array) -> tuple[Array, Array]:
         """For each row (observer, neighbour) of `looks`: its `Flaw`, and the robot in the way, if any."""
         origins, doubt = positions, 0.0

@@ -55,7 +55,7 @@ class Note:
 class Looked:
     """For the record: the latest scan was read. `checksum` is of the ranges that it held."""
 
-    purpose: Literal["sample", "search", "guard"]
+    purpose: Literal["sample", "search", "guard", "survey"]
     checksum: int
 
 
@@ -127,6 +127,14 @@ class Turned:
     rate: float
 
 
+@dataclass(frozen=True, slots=True)
+class Verified:
+    """For the record: the fleet's true formation error is at most `error`. None withdraws that."""
+
+    error: float | None
+    formed: bool
+
+
 Action = (
     Drive
     | SendIndex
@@ -139,4 +147,5 @@ Action = (
     | Sampled
     | Received
     | Turned
+    | Verified
 )

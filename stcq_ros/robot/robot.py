@@ -4,6 +4,7 @@ from math import inf
 
 from ..design.result import Design
 from ..mission.designer import fingerprint
+from ..mission.lessons import Lessons
 from ..mission.model import Mission
 from . import events
 from .actions import Action, WakeAt
@@ -95,9 +96,12 @@ class Robot:
         """What the robot is doing, and why."""
         controller = self._supervisor.controller
         scans = {f"{purpose}_frames": count for purpose, count in self._subsystems.scans.counts.items()}
-        certified = controller is not None and controller.certified
+        certified = controller is not None and controller.monitor.certified
         shape, counts = self._supervisor.agreement.shape, self._log.counts | scans
-        return Status(*self._supervisor.state(self._now), shape, certified, self._wake, counts, self._refusal)
+        verifier = self._supervisor.verifier
+        verdict = (False, None) if verifier is None else (verifier.is_formed, verifier.error)
+        state = self._supervisor.state(self._now)
+        return Status(*state, shape, certified, self._wake, counts, self._refusal, *verdict)
 
     @property
     def odometry(self) -> DeadReckoning:
@@ -143,6 +147,7 @@ class Robot:
             return
         before = controller.epoch.velocity(now)
         controller.sample(now)
+        self._supervisor.peers.note_own_index(now)
         if controller.epoch.velocity(now) != before:
             self._supervisor.peers.speak_by(now + _ECHO)
         self._drive()
@@ -163,8 +168,10 @@ class Robot:
         try:
             if isinstance(event, events.IndexHeard):
                 message = IndexMessage.unpack(event.data, self._mission.axes)
-                if supervisor.controller is not None:
-                    supervisor.controller.receive(neighbour, message, now)
+                if supervisor.controller is not None and supervisor.controller.receive(
+                    neighbour, message, now
+                ):
+                    supervisor.peers.take_index(neighbour, now, is_zero=not any(message.index))
             elif supervisor.accepts(neighbour, beacon := Beacon.unpack(event.data, self._mission.axes), now):
                 if self._orders.hear(*beacon.order, neighbour):
                     self._obey()
@@ -192,6 +199,7 @@ class Robot:
         if self._supervisor.controller is not None:
             self._supervisor.controller.steer(velocity, turn_rate, now)
             if velocity or turn_rate:
+                self._supervisor.expect_motion(now)
                 self._power.need_by(now, now)
 
     def _on_order(self, text: str) -> None:
@@ -205,6 +213,8 @@ class Robot:
             refusal = supervisor.formations.request(
                 argument.strip(), supervisor.agreement.shape, supervisor.progress(self._now)
             )
+            if not refusal and argument.strip() != supervisor.agreement.shape:
+                supervisor.expect_motion(self._now)
         else:
             refusal = "the orders are start, stop, reset and shape NAME"
         self._refusal = refusal
@@ -218,6 +228,7 @@ class Robot:
         if self._orders.mode is Mode.IDLE:
             self._fence_origin = self._subsystems.odometry.distance
             self._supervisor.localizer.forgive()
+            self._supervisor.agreement.lessons = Lessons()
         if self._orders.mode is not Mode.RUN:
             self._supervisor.halt(self._now, "order", self._orders.reason)
 

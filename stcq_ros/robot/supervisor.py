@@ -1,9 +1,11 @@
 """Takes a robot through the states of `states.py`: a round, an epoch, a round, an epoch."""
 
+from dataclasses import replace
 from math import inf
 
 from ..design.result import Design
 from ..mission.changes import SCALE
+from ..mission.lessons import Lessons
 from ..mission.model import Mission
 from .actions import Drive, SendBeacon
 from .control.base_controller import STAND
@@ -26,10 +28,13 @@ from .subsystems import Subsystems
 from .tracking.edge_validation import EdgeValidator
 from .tracking.heading_alignment import HeadingAligner
 from .tracking.reacquisition import Reacquisition
+from .verification.verifier import Verifier
 
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
 # Reasons for a new round that are no fault.
-_ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search")
+_ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search", "correction")
+_CORRECTIONS = 3  # new epochs in a row, for a fleet that comes to rest with its tolerance unverified
+_HUSH = 1.0  # s from the last news until a robot is quiet, so that a beacon repeats that news first
 
 
 class Supervisor:
@@ -66,6 +71,7 @@ class Supervisor:
         self.localizer = Localizer(mission, name, subsystems, self.peers, heading, self.edges, self.agreement)
         self.formations = FormationRequests(mission)
         self.controller: EpochController | None = None
+        self.verifier: Verifier | None = None  # it comes and goes with the controller
         self.steering = (-inf, 0j, 0.0)  # when the operator's last twist came, and what it was
         self._halted = (-inf, "")
 
@@ -75,9 +81,16 @@ class Supervisor:
         return self.controller is not None or self.localizer.search is not None
 
     def command(self, now: float) -> Drive:
-        """The velocity to command now."""
+        """The velocity to command now. A robot does not move off before it has heard its neighbours."""
         driver = self.controller or self.localizer.search
-        return STAND if driver is None else driver.command(now)
+        command = STAND if driver is None else driver.command(now)
+        return STAND if command != STAND and self.peers.rouse(self.peers.heard, now) else command
+
+    def expect_motion(self, now: float) -> None:
+        """The operator is about to move the fleet, so what was verified or corrected no longer counts."""
+        self.agreement.lessons = replace(self.agreement.lessons, corrections=0)
+        if self.verifier is not None:
+            self.verifier.withdraw(now)
 
     def progress(self, now: float) -> float:
         """The seconds of the route that are done."""
@@ -97,7 +110,8 @@ class Supervisor:
         if state == "running":
             members = set(self.agreement.team.members)
             absent = [self.peers.absence(name, now) for name in self._mission.names if name not in members]
-            return state, f"without {', '.join(absent)}" if absent else ""
+            assert self.verifier is not None
+            return state, f"without {', '.join(absent)}" if absent else self.verifier.shortcoming
         fault = self._subsystems.health.fault(now)
         if state == "idle":
             return state, fault or self.agreement.explain(now) or "ready for `stcq fleet start`"
@@ -116,9 +130,11 @@ class Supervisor:
         searching = self._must_look(now)
         if searching and not fault:
             self._find_neighbours(now)
-        if self.controller is not None:
+        if self.controller is not None and self.verifier is not None:
             self._check_neighbours(self.controller, now)
-            self._schedule_sensor(self.controller, now, searching)
+            self.verifier.work(now, self._is_under_way(self.controller, now))
+            self._schedule_sensor(self.controller, now, searching or self.verifier.needs_scans)
+            self._correct(self.verifier, now)
         self._work_on_round(now, fault)
         if reason := self.localizer.review(now, self.controller is not None, self._is_able(now)):
             self._call_round(now, "search", reason)
@@ -153,7 +169,10 @@ class Supervisor:
             return
         if not controller.epoch.keep_time(beacon.clock, now):
             controller.trouble = ("clock", f"{neighbour}'s time has jumped ahead")
-        elif beacon.latest is not None and neighbour in controller.epoch.neighbours:
+            return
+        if beacon.pool is not None and self.verifier is not None:
+            self.verifier.hear(beacon.pool, now)
+        if beacon.latest is not None and neighbour in controller.epoch.neighbours:
             controller.receive(neighbour, beacon.latest, now)
             if doubt := self.edges.audit(
                 neighbour,
@@ -182,18 +201,22 @@ class Supervisor:
             self.peers.speak_by(now)
 
     def settle(self, now: float) -> None:
-        """End an epoch that is in trouble, and begin one that has been agreed on."""
+        """End an epoch that is in trouble, begin one that has been agreed on, and be quiet if all stand."""
         controller = self.controller
         if controller is not None and controller.trouble is not None:
             kind, reason = controller.trouble
             steered = now >= controller.epoch.slots.arrival and bool(controller.epoch.slot_velocity(now))
             if kind == "blocked" and self._deadlock.blocked(self._subsystems.odometry.centre, steered, now):
                 kind, reason = "deadlock", f"deadlock: {reason}, epoch after epoch"
-            controller.doubt(reason)
+            controller.monitor.doubt(reason)
+            self.agreement.lessons |= Lessons(saturated=kind == "saturation")
             self.fail(now, kind, reason)
         if self.controller is None:
             self.agreement.decide(now)
             self._begin_epoch(now)
+        self.peers.keep_quiet(now, self._is_quiet(now))
+        if self.controller is not None:
+            self.controller.epoch.rest(now, self.peers.is_quiet)
 
     def beacon(self, now: float) -> SendBeacon:
         """What to tell the neighbours."""
@@ -215,8 +238,42 @@ class Supervisor:
             {agreement.membership.numbers[name]: at for name, at in view.items()},
             *agreement.beacon_parts(now),
             self.localizer.search.signal() if self.localizer.search else None,
+            self.verifier.pool() if self.verifier else None,
+            self.peers.is_quiet,
         )
         return SendBeacon(beacon.pack())
+
+    def _is_quiet(self, now: float) -> bool:
+        """Whether the fleet is stopped, or has been surveyed at rest with no input near this robot."""
+        if self.controller is None or self.verifier is None:
+            return self._orders.mode is Mode.STOP and self.peers.all_know(self._orders.serial, now)
+        verdict, epoch = self.verifier.verdict, self.controller.epoch
+        return (
+            verdict is not None
+            and now - verdict.time > _HUSH
+            and bool(epoch.design.dead_band)
+            and epoch.is_resting
+            and self.controller.is_parked
+        )
+
+    def _is_under_way(self, controller: EpochController, now: float) -> bool:
+        return (
+            now < max(controller.epoch.start, controller.epoch.slots.arrival)
+            or not controller.epoch.slots.is_final
+            or self.progress(now) < self.formations.route.duration
+            or self.formations.due(self.agreement.shape, self.progress(now), running=True) is not None
+        )
+
+    def _correct(self, verifier: Verifier, now: float) -> None:
+        """A new epoch aligns the headings, plans anew if there is a plan, and has a narrower dead band."""
+        verdict = verifier.verdict
+        if verdict is None:
+            return
+        if verdict.bound <= self._mission.tolerance:
+            self.agreement.lessons = Lessons()
+        elif verdict.is_improvable and (done := self.agreement.lessons.corrections) < _CORRECTIONS:
+            self.agreement.lessons = Lessons(corrections=done + 1)
+            self._call_round(now, "correction", f"correcting, since {verifier.shortcoming}")
 
     def _is_able(self, now: float) -> bool:
         return self._orders.mode is Mode.RUN and not self._subsystems.health.fault(now)
@@ -322,12 +379,14 @@ class Supervisor:
 
     def _end_epoch(self, now: float, reason: str) -> None:
         self._halted = (now, reason)
-        if self.controller is not None:
+        if self.controller is not None and self.verifier is not None:
             if now - self.controller.epoch.start >= GOOD_EPOCH:
                 self._retries.clear()
                 self.localizer.forgive()
             self.controller.end(now)
-            self.controller = None
+            self.verifier.end()
+            self.controller = self.verifier = None
+            self.peers.rouse(self.peers.heard, now)
             self._subsystems.power.need_by(now, now)
 
     def _begin_epoch(self, now: float) -> None:
@@ -357,7 +416,9 @@ class Supervisor:
             subsystems.tracker.tracks[name].follow(epoch.path(name), now)
         subsystems.guard.reset()
         self.controller = EpochController(
-            self._mission, epoch, design.gain * SCALE**agreement.tally.pull, subsystems
+            self._mission, self._name, epoch, design.gain * SCALE**agreement.tally.pull, subsystems
         )
+        self.verifier = Verifier(self._mission, self._name, agreement.team, epoch, subsystems, self.peers)
+        agreement.lessons = Lessons(corrections=agreement.tally.lessons.corrections)
         subsystems.log.counts["starts"] += 1
         subsystems.out.append(epoch.record(now))

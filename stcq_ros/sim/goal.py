@@ -9,7 +9,7 @@ import numpy as np
 from ..mission.geometry import as_array
 from ..mission.model import HOME, Mission
 from ..robot.actions import Action, Started, Turned
-from .outcome import Array, best_turn, formation_error
+from .outcome import best_turn, formation_error
 
 
 def route_delay(started: Started) -> float:
@@ -49,8 +49,3 @@ class Goal:
         turn = rect(1.0, self.angle(time)) if mission.has_starts else best_turn(points, slots)
         offsets = (points - slots * turn).view(float).reshape(-1, 2)[:, : mission.axes]
         return float(formation_error(offsets, np.zeros(1)))
-
-    def slots(self, time: float) -> Array:
-        """The slots in the shared frame, with a row for each robot of the mission."""
-        slots = self._slots * rect(1.0, self.angle(time))
-        return np.column_stack([slots.real, slots.imag])[:, : self._mission.axes]

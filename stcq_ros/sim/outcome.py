@@ -1,6 +1,7 @@
 """What a run left behind, whether simulated or recorded, and the figures that judge it."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,22 @@ def settling_time(times: Array, errors: Array, tolerance: float) -> float | None
     return float(times[last] + share * (times[last + 1] - times[last]))
 
 
+def fleet_verified_error(errors: Collection[float | None]) -> float | None:
+    """The largest of the robots' verified errors, or None unless each has one."""
+    known = [error for error in errors if error is not None]
+    return max(known) if known and len(known) == len(errors) else None
+
+
+def verification_in_words(error: float | None, tolerance: float) -> str:
+    """A sentence on the verified error at the end of a run."""
+    if error is None:
+        return "The robots had not verified the error at the end; for that they must all stand still for a survey."
+    return (
+        f"The robots verified an error of at most {error:g} m, "
+        f"which is {'within' if error <= tolerance else 'beyond'} the tolerance."
+    )
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The trajectories of a run. `positions` has the shape (time, robot, axis)."""
@@ -60,6 +77,7 @@ class Outcome:
     settling_time: float | None
     contacts: int = 0  # times that a body touched another body or an obstacle
     notes: tuple[str, ...] = ()  # what a person should know, such as why a robot stopped
+    verified_error: float | None = None  # the robots' own upper bound on the error at the end, m
 
     def summary(self) -> dict[str, Any]:
         """The figures that `simulate` and `run` print."""
@@ -68,6 +86,7 @@ class Outcome:
         return {
             "converged": settled is not None,
             "final_error": float(self.errors[-1]),
+            "verified_error": self.verified_error,
             "settling_time": settled,
             "samples_to_settle": None if settled is None else sum(e.time <= settled for e in self.events),
             "saturations": sum(event.saturations for event in self.events),

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..mission.model import Mission
 from ..mission.route import Route
-from ..robot.actions import Action, Note, Sampled, Started
+from ..robot.actions import Action, Note, Sampled, Started, Verified
 from ..robot.states import STATES
 from .goal import Goal, route_delay
-from .outcome import Outcome, SampleEvent, settling_time
+from .outcome import Outcome, SampleEvent, fleet_verified_error, settling_time
 
 HOLD_TIME = 3.0
 """Seconds within the tolerance, all robots running and the route done, after which a formation has held."""
@@ -33,6 +33,7 @@ class Referee:
         self._positions: list[list[tuple[float, ...]]] = []
         self._errors: list[float] = []
         self._unformed = float("inf")
+        self._verified: dict[str, float | None] = dict.fromkeys(mission.names)
         self._states = dict.fromkeys(mission.names, "waiting")
         self._reasons = dict.fromkeys(mission.names, "not heard yet")
 
@@ -40,6 +41,11 @@ class Referee:
     def shape(self) -> str:
         """The formation that the fleet is in, or is taking."""
         return self.goal.shape
+
+    @property
+    def verified_error(self) -> float | None:
+        """What the robots themselves have verified, if all have."""
+        return fleet_verified_error(self._verified.values())
 
     def hear(self, robot: str, time: float, actions: Iterable[Action]) -> None:
         """Take in what one robot did at `time`."""
@@ -54,6 +60,8 @@ class Referee:
             elif isinstance(action, Sampled) and self.first_start is not None:
                 at = self._starts.get(action.epoch_id, time - action.time) + action.time - self.first_start
                 self.events.append(SampleEvent(at, robot, action.index, action.cause, action.saturations))
+            elif isinstance(action, Verified) and not self.closed:
+                self._verified[robot] = action.error
             elif isinstance(action, Note) and not self.closed:
                 if action.kind in STATES:
                     self._states[robot], self._reasons[robot] = action.kind, action.text
@@ -99,6 +107,7 @@ class Referee:
                 *self.notes,
                 *(f"{name} at the end: {reason}" for name, reason in self.waiting().items()),
             ),
+            self.verified_error,
         )
 
     def _cut_short(self, elapsed: float) -> list[str]:

@@ -78,7 +78,7 @@ def check_reach(examination: Examination, working: Collection[str]) -> Iterator[
     possible = possible_neighbours(examination)
     edges = tuple((one, other) for one, other in combinations(mission.names, 2) if other in possible[one])
     largest = max(graph_of(mission.names, edges).parts, key=len)
-    reach = min(View(mission.platform).sure_reach, 1.5)
+    reach = View(mission.platform).advised_reach
     for name in (name for at, name in enumerate(mission.names) if at not in largest):
         cure = f"put it within {reach:.1f} m of another, clear the line between them, and check the beams' heights"
         yield Finding(name, "sight", "it and the rest of the fleet cannot be seeing each other", cure)

@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ...design.result import Design
+from ...design.result import design_from
 from ...errors import InputError
 from ...mission.model import Mission
 from ...robot.formats import topics
@@ -167,8 +166,7 @@ class _Replayer:
         if self._changed is None and not self._is_exact(info):
             return self._begin_protocol(info, mission, None)
         try:
-            known = {field.name for field in fields(Design)}
-            design = Design(**{key: value for key, value in info.design.items() if key in known})
+            design = design_from(info.design)
             robot = Robot(mission, design, name, autostart=info.autostart, boot=info.boot)
         except MALFORMED as error:
             self._findings.gaps.append(

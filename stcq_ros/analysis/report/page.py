@@ -21,7 +21,7 @@ from .player import player
 _CAPTIONS = {
     "trajectories": "Trajectories, as in the paper's first figure.",
     "samples": "Sampling times, as in the paper's second figure.",
-    "error": "The largest distance of a robot from its slot, the mean offset removed. Each epoch has its own bound.",
+    "error": "The largest distance of a robot from its slot, the mean offset removed. The robots verify it while they stand.",
     "intervals": "How long each robot went between samples, and what made it sample.",
     "paths": "Paths, from the open circles to the bodies.",
     "comparison": "Each run from the beginning of its first epoch. A dashed line is a tolerance.",
@@ -130,7 +130,7 @@ def _trajectories(run: Run) -> list[Html]:
         parts += [tag("h2", "From above"), player(run), _aside(f"Positions are {source}. {key}")]
     sections = {
         "Trajectories and sampling times": ("trajectories", "samples"),
-        "The error and its bound": ("error",),
+        "The error and its bounds": ("error",),
         "Intervals and paths": ("intervals", "paths"),
     }
     for title, names in sections.items():

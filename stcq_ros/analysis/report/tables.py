@@ -41,6 +41,7 @@ def robots_table(figures: Figures) -> Html:
         row("Scans read for a sample", "frames_read", "sample"),
         row("Scans read by the collision guard", "frames_read", "guard"),
         row("Scans read to find neighbours", "frames_read", "search"),
+        row("Scans read to verify the error", "frames_read", "survey"),
         row("Time switched off", "sensor_off_time", show=_time),
         ["Trouble"],
         row("Median delay of an index to it", "median_delay", show=_time),
@@ -67,7 +68,7 @@ def radio_table(figures: Figures) -> Html:
 
 
 def epochs_table(run: Run) -> Html:
-    """Each epoch, and what was certified for it."""
+    """Each epoch, and its error bound."""
     rows = []
     for epoch in run.timeline.epochs[:_MAX_ROWS]:
         record = epoch.record
@@ -90,7 +91,9 @@ def epochs_table(run: Run) -> Html:
             ]
         )
     plan = ["Plan"] if run.mission.is_planned else []
-    return table(["From", "To", "Formation", "Robots", *plan, "Bound", "Certified"], rows, "words")
+    return table(
+        ["From", "To", "Formation", "Robots", *plan, "Bound in motion", "Its assumptions held"], rows, "words"
+    )
 
 
 def remarks_table(run: Run) -> Html | None:
@@ -117,6 +120,8 @@ def design_table(run: Run) -> Html:
     def show(value: Any) -> str:
         if isinstance(value, Mapping):
             return ", ".join(f"{name} {show(item)}" for name, item in value.items())
+        if isinstance(value, list):
+            return " ".join(map(show, value))
         return f"{value:.6g}" if isinstance(value, float) else str(value)
 
     return table(["Key", "Value"], [[key, show(value)] for key, value in run.info.design.items()], "words")

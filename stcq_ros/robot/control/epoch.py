@@ -60,6 +60,7 @@ class Epoch:
             other: largest_index(len(team.neighbours(other)), design.levels) for other in self.neighbours
         }
         self._heard = dict.fromkeys(self.neighbours, (-1, -inf))
+        self._postponed = 0.0  # the epoch's time before which no sample is due
 
     @property
     def start(self) -> float:
@@ -69,11 +70,11 @@ class Epoch:
     @property
     def due(self) -> float:
         """When the next sample is due."""
-        return self.start + self._agent.due
+        return self.start + max(self._agent.due, self._postponed)
 
     @property
     def next_sample(self) -> float:
-        """The same, in seconds since the epoch began."""
+        """When the protocol plans it, in seconds since the epoch began. A fleet at rest may take it later."""
         return self._agent.due
 
     @property
@@ -126,6 +127,19 @@ class Epoch:
         """How a robot is commanded to move. One whose inputs are unknown keeps its place against this one."""
         motion = self._motions.get(robot, self._own)
         return lambda time: motion.at(time) + self.slots.position(robot, time)
+
+    def first_input(self, relative: Mapping[str, complex]) -> complex:
+        """About what the first sample will give, if this robot's position minus each neighbour's stays like this."""
+        offsets = self.slots.offsets(self._name, self.neighbours, self.start)
+        total = sum(at - in_plane(offsets[other]) for other, at in relative.items())
+        return -self.design.gain * complex(total.real, total.imag * (self._axes == 2))
+
+    def rest(self, now: float, is_quiet: bool) -> None:
+        """While the fleet is quiet, wait the rest interval for the next sample: nothing changes in the meantime."""
+        if is_quiet and self.latest is not None:
+            self._postponed = self.latest.time + self.design.rest_interval
+        else:
+            self._postponed = min(self._postponed, max(now - self.start, 0.0))
 
     def keep_time(self, clock: float, now: float) -> bool:
         """Catch up with a neighbour that was at `clock` seconds of the epoch. False if it is far ahead.

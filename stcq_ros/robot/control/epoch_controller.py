@@ -6,6 +6,7 @@ from ...mission.model import Mission
 from ..actions import Drive, Received, SendIndex, Turned
 from ..formats.radio import IndexMessage
 from ..subsystems import Subsystems
+from .assumptions import AssumptionMonitor
 from .base_controller import STAND, BaseController
 from .epoch import Epoch
 
@@ -18,13 +19,14 @@ _HIDDEN = 3.0  # s for which the prediction may stand in for one neighbour
 _ALONE = 0.7  # s for which it may stand in for all of them
 _ON_COURSE = 0.04  # m from the reference point
 _STRAYED_FOR = 3.0  # s for which the body may be farther off
-_LATE = 0.1  # s of lateness, beyond what the design allows for, that is put down to measuring it
 
 
 class EpochController:
     """`trouble` is set, to a kind and a reason, once the epoch must end."""
 
-    def __init__(self, mission: Mission, epoch: Epoch, peak_speed: float, subsystems: Subsystems) -> None:
+    def __init__(
+        self, mission: Mission, name: str, epoch: Epoch, peak_speed: float, subsystems: Subsystems
+    ) -> None:
         """`peak_speed` is the largest input that any robot begins this epoch with."""
         self.epoch = epoch
         self._platform = mission.platform
@@ -32,7 +34,7 @@ class EpochController:
         self._scans, self._tracker, self._odometry = subsystems.scans, subsystems.tracker, subsystems.odometry
         self._guard, self._log, self._out = subsystems.guard, subsystems.log, subsystems.out
         self._base_controller = BaseController(mission.platform, subsystems.odometry, subsystems.guard)
-        self.certified = True
+        self.monitor = AssumptionMonitor(mission.platform, name, epoch, subsystems)
         self.trouble: tuple[str, str] | None = None
         self._command = STAND
         self._steered_until = inf
@@ -60,8 +62,6 @@ class EpochController:
     def sample(self, now: float) -> None:
         """Measure, quantize and publish. For a neighbour that is not seen, its prediction stands in."""
         epoch, tracker = self.epoch, self._tracker
-        if now - epoch.due > self._platform.delay + _LATE:
-            self.doubt(f"a sample was taken {now - epoch.due:.2f} s late")
         if tracker.has_news:
             tracker.update(now, "sample", set(tracker.neighbours).difference(epoch.followed))
         # At rest both ends of an edge measure body to body, so that their errors cancel and nobody walks.
@@ -71,6 +71,7 @@ class EpochController:
             here = centre
         relative = {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours}
         missed = tuple(name for name in epoch.neighbours if tracker.tracks[name].missing_since < inf)
+        self.monitor.check_sample(now, relative)
         sample = epoch.sample(now, relative, centre, missed)
         assert epoch.latest is not None
         self._out += [SendIndex(epoch.latest.pack()), sample]
@@ -81,20 +82,18 @@ class EpochController:
         if sample.saturations:
             self.trouble = ("saturation", "the quantizer saturated: an edge's error is beyond the range")
 
-    def receive(self, neighbour: str, message: IndexMessage, now: float) -> None:
-        """Take in a neighbour's index, from its own message or from the beacon that repeats it."""
+    def receive(self, neighbour: str, message: IndexMessage, now: float) -> bool:
+        """Take in a neighbour's index, from its own message or the beacon that repeats it. Return whether it is new."""
         lost = self.epoch.receive(neighbour, message, now)
         if lost is None:
-            return
+            return False
         clock = now - self.epoch.start
         self._out.append(Received(neighbour, message.time, message.index, clock, self.epoch.next_sample))
-        age = clock - message.time
+        self.monitor.check_index(neighbour, clock - message.time, lost)
         if lost:
             self._log.counts["lost_indices"] += lost
             self._tracker.tracks[neighbour].variance += 0.03**2
-            self.doubt(f"{lost} of {neighbour}'s indices never arrived")
-        elif age > 2.0 * self._platform.delay + _LATE:
-            self.doubt(f"an index of {neighbour} arrived {age:.2f} s late")
+        return True
 
     def steer(self, velocity: complex, turn_rate: float, now: float) -> None:
         """Add the operator's twist. Its limit depends on the fleet's time alone, so all robots scale alike."""
@@ -116,7 +115,7 @@ class EpochController:
 
     def command(self, now: float) -> Drive:
         """The velocity to command now."""
-        epoch, odometry, base = self.epoch, self._odometry, self._platform.base
+        epoch, odometry = self.epoch, self._odometry
         self._expire_steering(now)
         self._record_turn(*epoch.slots.attitude(now))
         error = epoch.reference(odometry.time) - odometry.centre
@@ -130,8 +129,7 @@ class EpochController:
             self._deflected = now
         if abs(error) <= _ON_COURSE or self._on_course == -inf:
             self._on_course = now
-        if abs(error) > base.tracking_error + 0.01:  # odometry and the command are not of the same instant
-            self.doubt(f"the body is {abs(error):.3f} m from its reference point")
+        self.monitor.check_motion(now, abs(error))
         if abs(error) > self._stray_limit or now - self._on_course > _STRAYED_FOR:
             if now - self._deflected < 1.0:
                 self.trouble = ("blocked", "the collision guard keeps this robot off its path")
@@ -152,16 +150,6 @@ class EpochController:
             self.trouble = ("unseen", f"{name} is not where it should be")
         elif len(missing) > 1 and min(missing.values()) > _ALONE and self._scans.is_steady():
             self.trouble = ("unseen", "no neighbour is where it should be: this robot may have been moved")
-        elif missing[name] > _HIDDEN / 2.0:
-            self.doubt(f"{name} has not been seen for {missing[name]:.1f} s")
-
-    def doubt(self, reason: str) -> None:
-        """Put on record, once an epoch, that an assumption of the certificate has broken."""
-        if self.certified:
-            self.certified = False
-            self._log.say(
-                "warning", "uncertified", f"the certificate does not apply until the next epoch: {reason}"
-            )
 
     def end(self, now: float) -> None:
         """Leave the tracks standing where they are, and the formation turned as it is."""
@@ -170,9 +158,16 @@ class EpochController:
         self._record_turn(self.epoch.slots.attitude(now)[0], 0.0)
 
     def _course(self, now: float) -> complex:
-        """The velocity that the plan has in store. What the operator will do next, nobody knows."""
-        soon = max(now, self.epoch.start) + _PREVIEW
-        return self.epoch.slot_velocity(soon) if soon < self.epoch.slots.arrival else 0j
+        """The velocity that the plan or the first sample has in store. What the operator will do, nobody knows."""
+        epoch = self.epoch
+        soon = max(now, epoch.start) + _PREVIEW
+        if soon < epoch.slots.arrival:
+            return epoch.slot_velocity(soon)
+        if now >= epoch.start:
+            return 0j
+        return epoch.first_input(
+            {name: self._odometry.centre - self._tracker.tracks[name].at(now) for name in epoch.neighbours}
+        )
 
     def _record_turn(self, angle: float, rate: float) -> None:
         if rate != self._turn_rate:

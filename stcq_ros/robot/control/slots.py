@@ -22,6 +22,7 @@ class Slots(Protocol):
     """The slots of one epoch, which begins at `start`."""
 
     start: float
+    is_final: bool  # they end in the formation
 
     @property
     def arrival(self) -> float:
@@ -50,7 +51,7 @@ class RigidSlots:
     """With `motion: consensus`, the slots stand in formation from the beginning, and only translate together."""
 
     def __init__(self, mission: Mission, shape: str, start: float, progress: float) -> None:
-        self.start = start
+        self.start, self.is_final = start, True
         self._mission, self._shape = mission, shape
         self._route = Route(mission)
         self._progress = progress
@@ -114,7 +115,7 @@ class PlannedSlots:
         progress: float,
     ) -> None:
         """The plan is in the formation's own frame, which is turned by `angle` against the shared one."""
-        self.start = start
+        self.start, self.is_final = start, plan.is_final
         self.plan = plan
         self._numbers: Mapping[str, int] = {name: number for number, name in enumerate(members)}
         self._axes = mission.axes

@@ -13,6 +13,7 @@ from math import inf
 
 from ...design.result import Design
 from ...mission.designer import fingerprint
+from ...mission.lessons import Lessons
 from ...mission.model import Mission
 from ..control.epoch import Epoch
 from ..control.slots import Slots
@@ -52,6 +53,7 @@ class Agreement(ABC):
         self.membership = Membership(mission, design, name)
         self._lead = 0.4 + min(len(mission.names), 20) * mission.platform.delay / 2.0
         self._ever_entered = False
+        self.lessons = Lessons()  # that this robot brings to the next round
         self._join(Round(), -inf)
 
     def _join(self, round_: Round, now: float) -> None:

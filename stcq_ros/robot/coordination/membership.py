@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ...design.result import Design
 from ...mission.changes import SCALE
-from ...mission.designer import redesign
+from ...mission.designer import first_epoch_design, redesign
+from ...mission.lessons import Lessons
 from ...mission.model import HOME, Mission
 from ..formats.radio import Round, Tally
 
@@ -45,7 +46,7 @@ class Membership:
         fits = not tally.ready >> len(self.numbers) and not tally.cut >> len(self._edge_bits)
         return fits and round_.shape < len(self.shapes)
 
-    def entry(self, unusable: Collection[str], errors: Collection[complex]) -> Tally:
+    def entry(self, unusable: Collection[str], errors: Collection[complex], lessons: Lessons) -> Tally:
         """This robot's part of a tally, from the errors that it measures on the edges that it can use."""
         spread = max((max(abs(error.real), abs(error.imag)) for error in errors), default=0.0)
         return Tally(
@@ -53,6 +54,7 @@ class Membership:
             sum(self._edge_bits[frozenset((self._name, other))] for other in unusable),
             power_of(spread),
             power_of(abs(sum(errors))),
+            lessons,
         )
 
     def reachable(self, tally: Tally) -> tuple[list[str], list[str]]:
@@ -97,12 +99,13 @@ class Membership:
         return ""
 
     def design(self, round_: Round, tally: Tally, team: Team) -> Design | None:
-        """The design for an epoch: the mission's own while its assumptions hold, else one for what was measured."""
+        """The design for an epoch: the mission's own if the robots stand as it says, else one for what was measured."""
         whole = len(team.edges) == len(self._mission.edges)
-        in_range = SCALE ** (tally.spread - 1) <= 2.0 * self._design.initial_bound
+        spread = SCALE**tally.spread
+        in_range = spread / SCALE <= 2.0 * self._design.initial_bound
         if whole and in_range and not round_.moved and self.shapes[round_.shape] == HOME:
-            return self._design
-        return redesign(self._mission, team.members, team.edges, SCALE**tally.spread, SCALE**tally.pull)
+            return first_epoch_design(self._mission, self._design, spread)
+        return redesign(self._mission, team.members, team.edges, spread, SCALE**tally.pull, tally.lessons)
 
 
 def power_of(length: float) -> int:

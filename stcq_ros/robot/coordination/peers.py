@@ -1,20 +1,27 @@
 """What each neighbour last said, and when this robot should speak itself."""
 
+from collections.abc import Iterable
 from math import inf
 
 from ... import __version__
+from ...mission.disturbance import REST_INTERVAL
 from ...mission.model import Mission
 from ..formats.radio import Beacon
 
-SILENCE = 3.0  # s without a beacon, after which a neighbour is given up
 _PERIOD = 1.0  # s between beacons when nothing happens
-_OVERDUE = 1.5
+_QUIET_PERIOD = 20.0  # the same for a quiet robot, whose indices show that it lives
+_QUIET_GAP = REST_INTERVAL + 0.25  # s for which a quiet robot may send nothing at all
+_GRACE = 0.5  # s beyond either, after which a neighbour is overdue
+_ASKING = 1.5  # s for which an overdue neighbour is asked to answer, before it is given up
 _QUICK = 0.15  # s between beacons while something is being settled
 _SPACING = 0.04
 
 
 class Peers:
-    """The neighbours' latest beacons. Repeated and overtaken ones are dropped."""
+    """The neighbours' latest beacons. Repeated and overtaken ones are dropped.
+
+    A *quiet* robot has said that it stands, and will speak seldom.
+    """
 
     def __init__(self, mission: Mission, name: str, fingerprint: int) -> None:
         self._names = mission.names
@@ -22,9 +29,12 @@ class Peers:
         self._fingerprint = fingerprint
         self.beacons: dict[str, Beacon] = {}
         self.heard = dict.fromkeys(mission.peers[name], -inf)
+        self._expected = dict.fromkeys(self.heard, -inf)  # by when each must give a sign of life
+        self._alive = dict.fromkeys(self.heard, -inf)  # when it last did
+        self.is_quiet = False
         self._strangers: dict[str, str] = {}  # the releases of those whose last beacon was of another one
         self._once_fit: set[str] = set()
-        self._sent = -inf
+        self._sent = self._indexed = -inf
         self._due = -inf
 
     def take(self, neighbour: str, beacon: Beacon, now: float) -> bool:
@@ -33,10 +43,11 @@ class Peers:
         if last is not None and last.boot == beacon.boot and beacon.counter <= last.counter:
             return False
         if last is not None and last.boot != beacon.boot and not self.is_overdue(neighbour, now):
-            return (
-                False  # of an earlier run; or of a new one, which is believed once the old one falls silent
-            )
+            # It is of an earlier run; or of a new one, which is believed once the old one falls silent.
+            self.rouse([neighbour], now)
+            return False
         self.beacons[neighbour], self.heard[neighbour] = beacon, now
+        self._note_life(neighbour, now, beacon.quiet)
         self._strangers.pop(neighbour, None)
         if beacon.fit:
             self._once_fit.add(neighbour)
@@ -47,12 +58,27 @@ class Peers:
     def refuse(self, neighbour: str, release: str, now: float) -> None:
         """Note that a neighbour runs another release. Nothing else of its beacon is acted on."""
         self._strangers[neighbour], self.heard[neighbour] = release, now
+        self._note_life(neighbour, now, is_quiet=True)  # for all that is known
+
+    def take_index(self, neighbour: str, now: float, is_zero: bool) -> None:
+        """A new index is a sign of life too."""
+        self._note_life(neighbour, now, is_zero and self._is_said_quiet(neighbour))
+
+    def rouse(self, neighbours: Iterable[str], now: float) -> bool:
+        """Expect of these neighbours what is expected in motion. Return whether a quiet one has yet to answer."""
+        quiet = [name for name in neighbours if self._is_said_quiet(name)]
+        for name in quiet:
+            self._expected[name] = min(self._expected[name], max(now, self._alive[name] + _PERIOD + _GRACE))
+        awaited = any(self.is_overdue(name, now) for name in quiet)
+        if awaited and self.is_asking(now):
+            self.speak_often()
+        return awaited
 
     def complaint(self, neighbour: str, now: float) -> str:
         """Why a neighbour cannot take part; empty if it can."""
         if neighbour not in self.beacons and neighbour not in self._strangers:
             return "not heard yet"
-        if now - self.heard[neighbour] > SILENCE:
+        if now > self._expected[neighbour] + _ASKING:
             return "silent"
         if neighbour in self._strangers:
             return (
@@ -70,12 +96,19 @@ class Peers:
         return f"{name} ({self.complaint(name, now)})" if name in self._strangers else name
 
     def is_overdue(self, neighbour: str, now: float) -> bool:
-        """Whether a beacon of this neighbour has been lost, at least."""
-        return now - self.heard[neighbour] > _OVERDUE
+        """Whether a message of this neighbour has been lost, at least, or a quiet one has been roused."""
+        return now >= self._expected[neighbour]
 
     def is_asking(self, now: float) -> bool:
         """Whether a neighbour is overdue but not yet given up. Asking keeps packet loss from looking like death."""
-        return any(_OVERDUE < now - heard <= SILENCE for heard in self.heard.values())
+        return any(0.0 <= now - expected <= _ASKING for expected in self._expected.values())
+
+    def all_know(self, serial: int, now: float) -> bool:
+        """Whether every neighbour that is heard has the operator's order of this number."""
+        return all(
+            beacon.order[0] == serial or self.complaint(name, now) == "silent"
+            for name, beacon in self.beacons.items()
+        )
 
     def views(self, now: float) -> dict[str, dict[str, complex]]:
         """Where each neighbour that can take part sees its own neighbours."""
@@ -99,9 +132,26 @@ class Peers:
         """Keep the beacons coming, for as long as this is called."""
         self.speak_by(self._sent + _QUICK)
 
+    def keep_quiet(self, now: float, is_quiet: bool) -> None:
+        """Say whether this robot is quiet. The neighbours are told of a change at once."""
+        if is_quiet != self.is_quiet:
+            self.is_quiet = is_quiet
+            self.speak_by(now)
+
+    def note_own_index(self, now: float) -> None:
+        """An index has been sent, which spares a quiet robot a beacon."""
+        self._indexed = now
+
     def is_turn(self, now: float) -> bool:
         """Whether to send a beacon now; if so, it is taken as sent."""
-        if now < self._due:
+        if now < min(self._due, max(self._sent, self._indexed) + _QUIET_GAP):
             return False
-        self._sent, self._due = now, now + _PERIOD
+        self._sent, self._due = now, now + (_QUIET_PERIOD if self.is_quiet else _PERIOD)
         return True
+
+    def _is_said_quiet(self, neighbour: str) -> bool:
+        return neighbour in self.beacons and self.beacons[neighbour].quiet
+
+    def _note_life(self, neighbour: str, now: float, is_quiet: bool) -> None:
+        self._alive[neighbour] = now
+        self._expected[neighbour] = now + (_QUIET_GAP if is_quiet else _PERIOD) + _GRACE

@@ -9,6 +9,7 @@ from cmath import rect
 from math import inf, remainder
 
 from ...design.graph import Graph
+from ...design.result import Design
 from ...errors import InputError
 from ...mission.changes import SCALE
 from ...mission.designer import planned_design
@@ -62,8 +63,7 @@ class PlannedAgreement(Agreement):
         # Planning may take a second, so the epoch's start is only set at the next event, whose time is fresh.
         if self._proposal is not None and now > self._planned and self.decision is None:
             tally, briefing = self._proposal
-            team = self._team_of(tally, briefing)
-            design = planned_design(self._mission, team.members, briefing.plan, SCALE**tally.spread)
+            design = self._design_for(tally, briefing)
             assert design is not None  # `_lead_round` has made sure
             self._leads = True
             self._adopt_plan(self._own_decision(design), tally, briefing, now + self._lead, now)
@@ -173,7 +173,7 @@ class PlannedAgreement(Agreement):
             not unready and bool(self._edges.confirmed(now)) and self._map is not None and self._map.is_ready
         )
         if ready != bool(self.tally.ready):
-            self.tally = Tally(self.membership.mask([self._name] * ready))
+            self.tally = Tally(self.membership.mask([self._name] * ready), lessons=self.lessons)
             self._peers.speak_by(now)
         if ready:
             self.entered = self._ever_entered = True
@@ -213,13 +213,11 @@ class PlannedAgreement(Agreement):
             except InputError as error:
                 self._objection = f"there is no plan: {error}"
                 return
-            tally = Tally(self.membership.mask(names[number] for number in team), 0, *[power_of(misfit)] * 2)
-            if (
-                planned_design(
-                    self._mission, self._team_of(tally).members, briefing.plan, SCALE**tally.spread
-                )
-                is None
-            ):
+            members, power, lessons = [names[number] for number in team], power_of(misfit), self.lessons
+            for name in members[1:]:
+                lessons |= self._peers.beacons[name].tally.lessons
+            tally = Tally(self.membership.mask(members), 0, power, power, lessons)
+            if self._design_for(tally, briefing) is None:
                 self._objection = "the graph that remains cannot be certified"
             else:
                 self._proposal = (tally, Briefing.unpack(briefing.pack()))  # as the others will read it
@@ -257,7 +255,11 @@ class PlannedAgreement(Agreement):
     ) -> None:
         self._adopt(decision, tally, self._team_of(tally, briefing), start, now)
         self._briefing, self._angle = briefing, briefing.angle
-        self._accept(planned_design(self._mission, self.team.members, briefing.plan, SCALE**tally.spread))
+        self._accept(self._design_for(tally, briefing))
+
+    def _design_for(self, tally: Tally, briefing: Briefing) -> Design | None:
+        members = self.membership.members(tally)
+        return planned_design(self._mission, members, briefing.plan, SCALE**tally.spread, tally.lessons)
 
     def _unbriefed(self, now: float) -> list[str]:
         """The members that have yet to be heard with the decision."""

@@ -89,16 +89,11 @@ class TallyAgreement(Agreement):
         return "; ".join(filter(None, (self._objection, waiting)))
 
     def strangers(self, now: float) -> list[str]:
-        confirmed = self._edges.confirmed(now)
-        if (
-            confirmed
-            and self.decision is None
-            and (not self._objection or self.membership.reachable(self.tally)[1])
-        ):
-            return []  # the tally is not complete yet
-        joined = (
-            self.membership.reachable(self.tally)[0] if confirmed and self.decision is None else confirmed
-        )
+        joined = self._edges.confirmed(now)
+        if joined and self.decision is None:
+            joined, awaited = self.membership.reachable(self.tally)
+            if awaited or not self._objection:
+                return []  # the tally is not complete yet
         return self._fit((name for name in self._neighbours if name not in joined), now)
 
     def is_outvoted(self, now: float) -> bool:
@@ -115,7 +110,7 @@ class TallyAgreement(Agreement):
         if not kept or (len(kept) < len(self._neighbours) and now - self._waiting_since < PATIENCE):
             return  # a robot with no good edge stays out, and its neighbours cut it off
         unusable = [name for name in self._neighbours if name not in kept]
-        self.tally |= self.membership.entry(unusable, self._edges.errors(now, self.shape, kept))
+        self.tally |= self.membership.entry(unusable, self._edges.errors(now, self.shape, kept), self.lessons)
         self.entered = self._ever_entered = True
         self._kept, self._decided = kept, now
         self._peers.speak_by(now)

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ... import __version__
+from ...mission.lessons import Lessons
 from .planning import Briefing, Report
 from .signal import Signal
+from .surveys import Pool
 
 WIRE_VERSION = 1
 
 _NAMES_RELEASE = 32  # the flag that only the beacons of release 0.1.0 lack
 _BOOT_BITS = 16
-_SIGNALS = 128  # a ninth flag, in the byte of the order's mode
+_SIGNALS, _POOLS, _QUIET = 128, 64, 32  # further flags, in the byte of the order's mode
 
 
 class MalformedError(ValueError):
@@ -75,6 +77,7 @@ class Tally:
     cut: int = 0  # a bit for each edge that cannot be used
     spread: int = -128  # the largest error of an edge, as a power of `changes.SCALE`
     pull: int = -128  # the largest sum of a robot's errors, likewise
+    lessons: Lessons = field(default_factory=Lessons)
 
     def __or__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -82,6 +85,7 @@ class Tally:
             self.cut | other.cut,
             max(self.spread, other.spread),
             max(self.pull, other.pull),
+            self.lessons | other.lessons,
         )
 
 
@@ -112,6 +116,8 @@ class Beacon:
     report: Report | None = None
     briefing: Briefing | None = None
     signal: Signal | None = None
+    pool: Pool | None = None
+    quiet: bool = False  # it stands, and will speak seldom until that changes
 
     def pack(self) -> bytes:
         """The `data` of a `std_msgs/UInt8MultiArray`."""
@@ -132,12 +138,16 @@ class Beacon:
             self.counter,
             self.fingerprint,
             self.order[0],
-            self.order[1] | _SIGNALS * (self.signal is not None),
+            self.order[1]
+            | _SIGNALS * (self.signal is not None)
+            | _POOLS * (self.pool is not None)
+            | _QUIET * self.quiet,
             self.round.number,
             self.round.progress,
             self.round.shape,
             self.tally.spread,
             self.tally.pull,
+            self.tally.lessons.saturated | min(self.tally.lessons.corrections, 127) << 1,
             len(ready),
             len(cut),
         )
@@ -146,7 +156,9 @@ class Beacon:
             data += _DECISION.pack(self.decision.identity, self.decision.design, round(self.clock * 1e6))
         if self.latest is not None:
             data += _LATEST.pack(*(*self.latest.pack(), 0)[2:6])
-        for packed in (part.pack() for part in (self.report, self.briefing, self.signal) if part is not None):
+        for packed in (
+            part.pack() for part in (self.report, self.briefing, self.signal, self.pool) if part is not None
+        ):
             data += _SIZE.pack(len(packed)) + packed
         return data + b"".join(_VIEW.pack(robot, at.real, at.imag) for robot, at in self.view.items())
 
@@ -158,7 +170,7 @@ class Beacon:
         try:
             head = _FIXED.unpack_from(data)
             _, flags, boot, _, counter, fingerprint, serial, mode, number, progress, shape = head[:11]
-            spread, pull, ready_size, cut_size = head[11:]
+            spread, pull, lessons, ready_size, cut_size = head[11:]
             if max(serial, number, progress) >= 2**31:
                 raise ValueError("a counter is out of range")
             middle = _FIXED.size + ready_size
@@ -177,8 +189,8 @@ class Beacon:
                         end + _LATEST.size,
                     )
             parts = {}
-            flags |= (mode & _SIGNALS) << 1
-            for flag in filter(lambda flag: flags & flag, (64, 128, 256)):
+            flags |= 256 * bool(mode & _SIGNALS) | 512 * bool(mode & _POOLS)
+            for flag in filter(lambda flag: flags & flag, (64, 128, 256, 512)):
                 begin = end + _SIZE.size
                 end = begin + _SIZE.unpack_from(data, end)[0]
                 parts[flag] = data[begin:end]
@@ -193,9 +205,9 @@ class Beacon:
                 fingerprint,
                 bool(flags & 1),
                 bool(flags & 2),
-                (serial, Mode(mode & ~_SIGNALS)),
+                (serial, Mode(mode % _QUIET)),
                 Round(number, bool(flags & 4), progress, shape),
-                Tally(ready, cut, spread, pull),
+                Tally(ready, cut, spread, pull, Lessons(bool(lessons & 1), lessons >> 1)),
                 decision,
                 clock / 1e6,
                 latest,
@@ -203,6 +215,8 @@ class Beacon:
                 Report.unpack(parts[64]) if 64 in parts else None,
                 Briefing.unpack(parts[128]) if 128 in parts else None,
                 Signal.unpack(parts[256]) if 256 in parts else None,
+                Pool.unpack(parts[512]) if 512 in parts else None,
+                bool(mode & _QUIET),
             )
         except struct.error as error:
             raise MalformedError(f"{len(data)} bytes are not a whole beacon") from error
@@ -240,7 +254,7 @@ _HEAD_VERSION = 1
 _SHORTEST_UNNAMED = 35  # bytes of a beacon of release 0.1.0
 _RELEASE = release_number(__version__)
 
-_FIXED = struct.Struct(_HEAD.format + "IIBIIHbbHH")
+_FIXED = struct.Struct(_HEAD.format + "IIBIIHbbBHH")
 _DECISION = struct.Struct("<IIq")
 _LATEST = struct.Struct("<Iqii")
 _SIZE = struct.Struct("<I")

@@ -75,9 +75,12 @@ class TraceBuffer:
                 if isinstance(action, actions.Started):
                     self._standing.pop("uncertified", None)
                     self._standing.pop("turn", None)
+                    self._standing.pop("verdict", None)
                     self._standing["start"] = (time, action)
                 elif isinstance(action, actions.Turned):
                     self._standing["turn"] = (time, action)
+                elif isinstance(action, actions.Verified):
+                    self._standing["verdict"] = (time, action)
                 elif isinstance(action, actions.SensorPower):
                     self._standing["power"] = (time, action)
                 elif isinstance(action, actions.Note) and action.kind in (*STATES, "uncertified"):

@@ -129,7 +129,7 @@ class Localizer:
         return self._surroundings is None or self._surroundings.have_changed(now)
 
     def _advice(self, search: Search, strangers: list[str]) -> str:
-        reach = f"{min(View(self._mission.platform).sure_reach, 1.5):.1f} m"
+        reach = f"{View(self._mission.platform).advised_reach:.1f} m"
         if search.links:
             return (
                 f"in doubt about {', '.join(strangers)}: move {'it' if len(strangers) == 1 else 'them'} "

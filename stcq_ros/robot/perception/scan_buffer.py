@@ -16,7 +16,7 @@ from .sensors import READERS
 from .sensors.returns import Points, Returns
 from .time_sync import DriverClocks
 
-Purpose = Literal["sample", "search", "guard"]
+Purpose = Literal["sample", "search", "guard", "survey"]
 
 _STAMP_DOUBT = 0.04  # s: how well a driver's stamp is trusted to date a ray
 _MAX_TURN_RATE = 0.6  # rad/s: beyond this a small error in the stamp could swap two robots
@@ -47,7 +47,7 @@ class ScanBuffer:
         self.heard = -inf  # when the least recent topic last spoke; with `poses`, the most recent
         self.unreadable = ""  # what was wrong with the last scan that was read, if anything
         self.unchecked: Returns | None = None  # the last scan that was read, until `Health` takes it
-        self.counts = {"sample": 0, "search": 0, "guard": 0}
+        self.counts = {"sample": 0, "search": 0, "guard": 0, "survey": 0}
 
     def take(self, frame: Frame, now: float, shift: float) -> None:
         """Keep a message. `now` is on the driver's kind of clock, and `now + shift` on the robot's."""

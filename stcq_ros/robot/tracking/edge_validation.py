@@ -11,7 +11,7 @@ from .tracker import Tracker
 
 _SETTLING = 0.3  # s that a base takes to come to rest
 _CONFIRMED_FOR = 0.7  # s
-_DISPUTE = 4.5  # s; longer than any sampling interval, so that both robots have measured again
+_DISPUTE = 3.5  # s; longer than any sampling interval, so that both robots have measured again
 
 
 class EdgeValidator:
@@ -36,13 +36,13 @@ class EdgeValidator:
         self.has_hint = mission.has_starts  # the mission says where the robots stand, for all that is known
         self.since = -inf  # from when on sightings count
         self._confirmed = dict.fromkeys(tracker.neighbours, -inf)
-        self._undisputed: dict[str, float] = {}
+        self._disputed_since: dict[str, float] = {}
 
     def restart(self, now: float) -> None:
         """A round has begun: only what is seen from rest counts."""
         self.since = now + _SETTLING
         self._confirmed = dict.fromkeys(self._confirmed, -inf)
-        self._undisputed = {}
+        self._disputed_since = {}
         self._heading.restart()
 
     def leave_start(self, took_part: bool) -> None:
@@ -113,7 +113,7 @@ class EdgeValidator:
         self._heading.follow(neighbour, mine, theirs, calm)
         slack = 0.0 if calm else self._mission.platform.base.tracking_error + 0.1 * abs(mine)
         if self._tracker.agrees(neighbour, mine, theirs, slack) and not self._heading.is_outlier(running):
-            self._undisputed[neighbour] = now
-        elif now - self._undisputed.setdefault(neighbour, now) > _DISPUTE:
+            self._disputed_since.pop(neighbour, None)
+        elif now - self._disputed_since.setdefault(neighbour, now) > _DISPUTE:
             return f"this robot's and {neighbour}'s measurements of each other disagree"
         return ""

@@ -26,17 +26,17 @@ class Tracker:
         self.tracks: dict[str, Track] = {}
         self.blobs: list[Blob] = []  # of the last update
         self.claimed: dict[str, int] = {}  # which of them is whose
-        self._serial = 0
+        self.serial = 0  # of the scan that they are from
         self._odometer = (0.0, 0.0)
 
     @property
     def has_news(self) -> bool:
         """Whether there is a scan that has not been read, and is worth it."""
-        return self._scans.serial != self._serial and self._scans.is_steady()
+        return self._scans.serial != self.serial and self._scans.is_steady()
 
     def update(self, now: float, purpose: Purpose, unpredictable: Collection[str]) -> None:
         """Correct the tracks from the latest scan. `unpredictable` neighbours may move without telling."""
-        self._serial = self._scans.serial
+        self.serial = self._scans.serial
         odometry = self._odometry
         driven, turned = odometry.distance - self._odometer[0], odometry.turned - self._odometer[1]
         self._odometer = (odometry.distance, odometry.turned)
