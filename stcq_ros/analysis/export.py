@@ -94,7 +94,8 @@ def _notes(run: Run) -> Iterable[Sequence[Any]]:
 _ROBOT_COLUMNS = (
     "samples causes_start causes_threshold causes_max_interval causes_unknown shortest_interval median_interval "
     "min_interval intervals_below_min frames_delivered frames_read_sample frames_read_guard frames_read_search "
-    "sensor_off_time median_delay max_delay lost_indices misses saturations stops restarts final_error"
+    "sensor_off_time median_delay max_delay lost_indices misses saturations stops restarts final_error "
+    "frames_read_survey"
 )
 
 

@@ -138,7 +138,7 @@ def _verdict(mission: Mission, verdict: Verdict, stages: Sequence[Stage]) -> lis
         )
     return [
         headline,
-        f"verified       on board and at rest: the measured error, plus a margin of {verdict.least_verified_error:.2g} m",
+        f"verified       at rest: the measured error, plus a margin of {verdict.least_verified_error:.2g} m",
         *(
             [f"at rest        an error of at most {resting:g} m, if the fleet comes to rest"]
             if resting

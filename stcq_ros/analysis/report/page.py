@@ -21,7 +21,7 @@ from .player import player
 _CAPTIONS = {
     "trajectories": "Trajectories, as in the paper's first figure.",
     "samples": "Sampling times, as in the paper's second figure.",
-    "error": "The largest distance of a robot from its slot, the mean offset removed. The robots verify it while they stand.",
+    "error": "The largest distance of a robot from its slot, the mean offset removed.",
     "intervals": "How long each robot went between samples, and what made it sample.",
     "paths": "Paths, from the open circles to the bodies.",
     "comparison": "Each run from the beginning of its first epoch. A dashed line is a tolerance.",
