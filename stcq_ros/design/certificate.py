@@ -90,7 +90,7 @@ def until_saturation(problem: Problem, tuning: Tuning, floor: float, amplitude: 
 
 def is_boundable(problem: Problem, tuning: Tuning) -> bool:
     """Whether the range shrinks more slowly than the slowest mode, and the bounds stay within floating point."""
-    memory = _memory(problem, tuning) + problem.stagger
+    memory = _memory(problem, tuning) + problem.stagger + problem.rest_interval
     return tuning.decay / tuning.gain < problem.graph.lambda2 and tuning.decay * memory <= 200.0
 
 
@@ -129,9 +129,13 @@ def _longest_waits(problem: Problem, tuning: Tuning) -> Array:
 
 
 def _memory(problem: Problem, tuning: Tuning) -> float:
-    """How long before a sample an input may have been chosen that makes the sample err."""
+    """How long before a sample an input may have been chosen that makes the sample err.
+
+    An index for a robot whose clock is Δ behind may be under way for 2Δ, and still be in time.
+    """
     disturbance = problem.disturbance
-    return float(tuning.max_interval.max()) + disturbance.timer + disturbance.scan_age + disturbance.delay
+    outdated = disturbance.delay + max(disturbance.scan_age, disturbance.delay)
+    return float(tuning.max_interval.max()) + disturbance.timer + outdated
 
 
 def _start_row(problem: Problem, tuning: Tuning, weights: Array, steady_scale: float) -> Array:
@@ -162,8 +166,10 @@ def _rows(problem: Problem, tuning: Tuning, weights: Array, decay: float) -> tup
     timer, drift, degrees = disturbance.timer, disturbance.drift, graph.degrees
     held = tuning.max_interval + timer
     aged = np.exp(decay * _longest_waits(problem, tuning))
+    # A fleet at rest also puts off a sample that is due because the threshold has shrunk below a constant f.
+    overdue = problem.rest_interval + timer
     always, fresh = np.zeros((2, graph.size, 3))
-    always[:, 1] = tuning.threshold * math.exp(decay * timer) + degrees * aged / tuning.levels
+    always[:, 1] = tuning.threshold * math.exp(decay * overdue) + degrees * aged / tuning.levels
     fresh[:, 1] = degrees / tuning.levels
     if not disturbance.grows_with_speed:
         return always, fresh, np.zeros(3)
