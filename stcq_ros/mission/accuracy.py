@@ -12,6 +12,7 @@ from ..design.graph import Edges, Graph
 from .disturbance import sensor_errors
 from .geometry import Array
 from .model import Mission
+from .platform import Platform
 
 RISK = 0.001
 """The chance that noise alone makes one verified error smaller than the true one."""
@@ -27,6 +28,8 @@ _WIDENING = 1.0 / math.cos(math.pi / len(_FAN))
 _ROUNDING = 2.0**-10  # share of a measured error that is lost on the radio
 _PLAN_ROUNDING = 0.0015  # m by which a plan's slots may be off the mission's, the mean removed
 _IMPLAUSIBLE = 6.0  # standard deviations
+_PASSES = 30
+_MOST_ENTRIES = 3_000_000  # edges times robots; past this an edge errs by as much as its two robots together
 
 
 def leeway(mission: Mission) -> float:
@@ -90,31 +93,67 @@ class Verification:
 def bound_at_rest(
     mission: Mission, graph: Graph, slots: Sequence[complex], dead_band: float, step: float
 ) -> float:
-    """The largest formation error with which all robots can stand and send zero, at this step of the quantizer."""
+    """The largest formation error with which all robots can stand and send zero, at this step of the quantizer.
+
+    The sensor's errors depend on the true edges, of which at first it is only known that they are in range. Each
+    pass bounds their errors anew from the last pass's bounds, so that the result of every pass holds.
+    """
     platform, (directions, widening) = mission.platform, _fan(mission)
-    heading, conjugates = platform.heading_error, directions.conjugate()
+    ones, others = np.array(graph.edges).T
+    offsets = np.array(slots, complex)[ones] - np.array(slots, complex)[others]
+    totals = graph.degrees * np.array(slots, complex) - graph.adjacency @ np.array(slots, complex)
     # An index is also zero if the rounded values cancel.
-    rounding = math.sqrt(mission.axes) * step / 2.0
-    sums = np.zeros((graph.size, len(directions)))  # bounds on each robot's true sum, along each direction
-    for robot, others in enumerate(graph.neighbours):
-        offsets = [slots[robot] - slots[other] for other in others]
-        total = sum(offsets)
-        sums[robot] = max(dead_band, len(others) * rounding)
-        sums[robot] += heading * np.abs((total * conjugates).imag) + heading**2 / 2.0 * abs(total)
-        for offset in offsets:
-            along, across = sensor_errors(platform, abs(offset))
-            sight = conjugates * (offset / abs(offset) if offset else 1.0)
-            if platform.sensor.kind == "poses":  # its noise is the same in all directions
-                sight = np.ones(len(directions), complex)
-            sums[robot] += (3.0 * along + platform.sensor.bias) * np.abs(sight.real) + across * np.abs(
-                sight.imag
-            )
-    # The sums add up to zero, so any constant may be taken off a row. Its weighted median leaves about the least.
-    inverse = graph.pseudoinverse
-    order = np.argsort(inverse, axis=1)
-    weights = np.cumsum(sums.mean(axis=1)[order], axis=1)
+    measured = np.maximum(dead_band, graph.degrees * math.sqrt(mission.axes) * step / 2.0)
+    steady = (measured + platform.heading_error**2 / 2.0 * np.abs(totals))[:, None]
+    steady = steady + platform.heading_error * np.abs((totals[:, None] * directions.conjugate()).imag)
+
+    def sums_with(strays: Array) -> Array:
+        """Bounds on each robot's true sum along each direction, if no edge errs by more than its `strays`."""
+        sums, sightings = steady.copy(), _sighting_errors(platform, offsets, strays, directions)
+        np.add.at(sums, ones, sightings)
+        np.add.at(sums, others, sightings)
+        return np.asarray(sums)
+
+    inverse, typical = graph.pseudoinverse, sums_with(np.zeros(len(offsets))).mean(axis=1)
+    of_robots = _least_gains(inverse, typical)
+    is_small = len(offsets) * graph.size <= _MOST_ENTRIES
+    of_edges = _least_gains(inverse[ones] - inverse[others], typical) if is_small else None
+    strays = np.abs(offsets) + platform.sensor.max_range
+    for _ in range(_PASSES):
+        sums = sums_with(strays)
+        errors = widening * (of_robots @ sums).max(axis=1)
+        found = (
+            errors[ones] + errors[others] if of_edges is None else widening * (of_edges @ sums).max(axis=1)
+        )
+        if (found >= 0.999 * strays).all():
+            break
+        strays = np.minimum(strays, found)
+    return float(errors.max())
+
+
+def _sighting_errors(platform: Platform, offsets: Array, strays: Array, directions: Array) -> Array:
+    """The largest error of a sighting, as (edge, direction), if the true edges are within `strays` of `offsets`."""
+    lengths = np.abs(offsets)
+    longest = np.minimum(lengths + strays, platform.sensor.max_range)
+    noise, across = np.array([sensor_errors(platform, length) for length in longest.tolist()]).T
+    along = 3.0 * noise + platform.sensor.bias
+    # The errors fill a rectangle that turns with the line of sight. Those of poses are alike in all directions.
+    turns = np.full(len(offsets), math.pi)
+    is_aimed = (strays < lengths) & (platform.sensor.kind != "poses")
+    turns[is_aimed] = np.arcsin(strays[is_aimed] / lengths[is_aimed])
+    sights = offsets[:, None] * directions.conjugate()
+    off_corner = np.abs(
+        np.arctan2(np.abs(sights.imag), np.abs(sights.real)) - np.arctan2(across, along)[:, None]
+    )
+    return np.asarray(np.hypot(along, across)[:, None] * np.cos(np.maximum(off_corner - turns[:, None], 0.0)))
+
+
+def _least_gains(rows: Array, sums: Array) -> Array:
+    """The sums add up to zero, so any constant may be taken off a row. Its weighted median leaves the least."""
+    order = np.argsort(rows, axis=1)
+    weights = np.cumsum(sums[order], axis=1)
     middles = np.take_along_axis(order, (weights >= weights[:, -1:] / 2.0).argmax(axis=1)[:, None], axis=1)
-    return widening * float((np.abs(inverse - np.take_along_axis(inverse, middles, axis=1)) @ sums).max())
+    return np.asarray(np.abs(rows - np.take_along_axis(rows, middles, axis=1)))
 
 
 def _fan(mission: Mission) -> tuple[Array, float]:
