@@ -204,4 +204,6 @@ def test_the_operator_example_runs(tmp_path):
     with LiveFleet(write_mission(tmp_path, formations={"rows": {"a": [0, 0], "b": [0.4, 0.2]}})) as fleet:
         fleet.start(autostart=False)
         fleet.until(lambda: fleet.all_say("ready"))
-        assert sorted(run_example("drive_the_fleet").splitlines()) == ["a stopped rows", "b stopped rows"]
+        formed, *robots = run_example("drive_the_fleet").splitlines()
+        assert robots == ["a stopped rows", "b stopped rows"]
+        assert fleet.error("rows") <= float(formed.split()[-2]) <= fleet.mission.tolerance

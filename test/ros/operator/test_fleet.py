@@ -98,6 +98,30 @@ def test_the_operator_steers_the_fleet_and_changes_its_shape(tmp_path):
         fleet.until(lambda: fleet.is_formed("wide"))
 
 
+@pytest.mark.parametrize("sim_time", [False, True])
+def test_a_wait_ends_only_once_the_last_order_or_velocity_has_been_carried_out(tmp_path, sim_time):
+    from stcq_ros.ros.operator.client import Operator
+
+    def check(statuses, shape):
+        assert not fleet.is_driven("a")
+        assert not fleet.is_driven("b")
+        for robot in statuses.values():
+            assert (robot.formed, robot.shape) == (True, shape)
+            assert fleet.error(shape) <= robot.verified_error <= fleet.mission.tolerance
+
+    mission = write_mission(tmp_path, apart=0.7, formations={"wide": {"a": [0, 0], "b": [0.8, 0]}})
+    with LiveFleet(mission, sim_time=sim_time) as fleet, Operator(timeout=PATIENCE) as operator:
+        fleet.start()
+        check(operator.wait(), "home")
+        operator.shape("wide")
+        check(operator.wait(), "wide")
+        operator.steer(0.0, 0.1, 0.3)
+        check(operator.wait(), "wide")
+        waited = order("wait")
+        assert waited.returncode == 0, waited.stderr
+        assert waited.stdout.count("running; formed, verified error 0.0") == 2
+
+
 def test_the_fleet_moves_only_while_the_heartbeat_comes(tmp_path):
     with LiveFleet(write_mission(tmp_path, route=TRAVEL, safety={"heartbeat": 1.0})) as fleet:
         fleet.start()
