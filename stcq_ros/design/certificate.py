@@ -50,7 +50,7 @@ def certify(problem: Problem, tuning: Tuning) -> Proof | None:
         return None
 
     transient, fresh, measured = _rows(problem, tuning, weights, tuning.decay)
-    start = _start_row(problem, tuning, weights, floor[1])
+    start = _start_row(problem, tuning, steady @ (1.0, *floor), transient)
 
     def rows(response: Response | SeminormResponse) -> Array:
         free, forced = response.transient(tuning.decay / tuning.gain, transient)
@@ -78,12 +78,14 @@ def until_saturation(problem: Problem, tuning: Tuning, floor: float, amplitude: 
     A robot adds up values that are within the range, so V is E, and the weights are the degrees.
     """
     weights = problem.graph.degrees
+    steady = _steady_rows(problem, tuning, weights)[0] @ (1.0, floor, floor)
+    transient = _rows(problem, tuning, weights, tuning.decay)[0]
     return Proof(
         floor,
         amplitude,
-        float(_start_row(problem, tuning, weights, floor) @ (1.0, amplitude, amplitude)),
-        _steady_rows(problem, tuning, weights)[0] @ (1.0, floor, floor),
-        _rows(problem, tuning, weights, tuning.decay)[0] @ (1.0, amplitude, amplitude),
+        float(_start_row(problem, tuning, steady, transient) @ (1.0, amplitude, amplitude)),
+        steady,
+        transient @ (1.0, amplitude, amplitude),
         weights[:, None] * (floor, amplitude),
     )
 
@@ -138,12 +140,15 @@ def _memory(problem: Problem, tuning: Tuning) -> float:
     return float(tuning.max_interval.max()) + disturbance.timer + outdated
 
 
-def _start_row(problem: Problem, tuning: Tuning, weights: Array, steady_scale: float) -> Array:
-    """The bound on the state when the last robot starts, given the floor of V."""
-    disturbance = problem.disturbance
-    head_start = problem.stagger * tuning.gain * float(weights.max()) * (1.0 + disturbance.drift)
-    initial = problem.initial_bound + problem.stagger * disturbance.drift * disturbance.travel
-    return np.array([initial + head_start * steady_scale, 0.0, head_start])
+def _start_row(problem: Problem, tuning: Tuning, steady: Array, transient: Array) -> Array:
+    """The bound on the state when the last robot starts, given the floor of each robot's ε and the rows of the rest.
+
+    Whichever robots have started, consensus moves none beyond the outermost ones. Only e does.
+    """
+    head_start = problem.stagger * tuning.gain
+    row = head_start * transient.max(axis=0)
+    row[0] = problem.initial_bound + head_start * steady.max()
+    return np.asarray(row)
 
 
 def _steady_rows(problem: Problem, tuning: Tuning, weights: Array) -> tuple[Array, Array, Array]:

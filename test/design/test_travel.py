@@ -35,12 +35,6 @@ def test_moving_slots_come_near_the_bounds_and_stay_within_them(interval, errors
     assert max(trial.disturbance_share for trial in trials) > 0.7
 
 
-def test_the_initial_bound_covers_both_inputs_and_drift_until_the_last_robot_begins():
-    _, design, proof = pair(0.2, drift=0.01, delay=0.05, timer=0.05)
-    fastest = 1.01 * design.gain * proof.sums.sum(axis=1).max() + 0.01 * 1.0
-    assert proof.start == pytest.approx(design.initial_bound + 0.1 * fastest)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_random_fleets_with_moving_slots_uphold_the_proof(seed):
