@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MOST_CORRECTIONS = 3  # a beacon has two bits for them
+
 
 @dataclass(frozen=True, slots=True)
 class Lessons:

@@ -168,10 +168,9 @@ class Robot:
         try:
             if isinstance(event, events.IndexHeard):
                 message = IndexMessage.unpack(event.data, self._mission.axes)
-                if supervisor.controller is not None and supervisor.controller.receive(
-                    neighbour, message, now
-                ):
-                    supervisor.peers.take_index(neighbour, now, is_zero=not any(message.index))
+                if supervisor.controller is not None:
+                    supervisor.controller.receive(neighbour, message, now)
+                supervisor.peers.take_index(neighbour, message, now)
             elif supervisor.accepts(neighbour, beacon := Beacon.unpack(event.data, self._mission.axes), now):
                 if self._orders.hear(*beacon.order, neighbour):
                     self._obey()

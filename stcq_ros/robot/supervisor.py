@@ -5,7 +5,7 @@ from math import inf
 
 from ..design.result import Design
 from ..mission.changes import SCALE
-from ..mission.lessons import Lessons
+from ..mission.lessons import MOST_CORRECTIONS, Lessons
 from ..mission.model import Mission
 from .actions import Drive, SendBeacon
 from .control.base_controller import STAND
@@ -33,7 +33,6 @@ from .verification.verifier import Verifier
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
 # Reasons for a new round that are no fault.
 _ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search", "correction")
-_CORRECTIONS = 3  # new epochs in a row, for a fleet that comes to rest with its tolerance unverified
 _HUSH = 1.0  # s from the last news until a robot is quiet, so that a beacon repeats that news first
 
 
@@ -216,7 +215,7 @@ class Supervisor:
             self._begin_epoch(now)
         self.peers.keep_quiet(now, self._is_quiet(now))
         if self.controller is not None:
-            self.controller.epoch.rest(now, self.peers.is_quiet)
+            self.controller.rest(now, self.peers.is_quiet)
 
     def beacon(self, now: float) -> SendBeacon:
         """What to tell the neighbours."""
@@ -271,7 +270,7 @@ class Supervisor:
             return
         if verdict.bound <= self._mission.tolerance:
             self.agreement.lessons = Lessons()
-        elif verdict.is_improvable and (done := self.agreement.lessons.corrections) < _CORRECTIONS:
+        elif verdict.is_improvable and (done := self.agreement.lessons.corrections) < MOST_CORRECTIONS:
             self.agreement.lessons = Lessons(corrections=done + 1)
             self._call_round(now, "correction", f"correcting, since {verifier.shortcoming}")
 

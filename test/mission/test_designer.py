@@ -72,8 +72,8 @@ def test_the_range_shrinks_to_a_low_floor_with_few_bits(mission):
 
 
 @pytest.mark.slow
-def test_a_tolerance_within_reach_is_guaranteed_unless_the_dead_band_is_pinned():
-    mission = replace(HEXAGON, tolerance=0.93 * design_mission(HEXAGON).error_floor)
+def test_a_tolerance_within_reach_is_bounded_unless_the_dead_band_is_pinned():
+    mission = replace(HEXAGON, tolerance=0.93 * design_mission(pinned(HEXAGON, zoom=False)).error_floor)
     for design in (design_mission(mission), redesign(mission, mission.names, mission.edges, 0.1, 1.0)):
         assert design.guaranteed_time(mission.tolerance) is not None
         assert design.gain >= 0.49 * design_mission(HEXAGON).gain

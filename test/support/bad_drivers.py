@@ -8,7 +8,7 @@ from dataclasses import replace
 from stcq_ros.robot import events
 
 
-def _intercept(fleet, robot, kind, tamper):
+def intercept(fleet, robot, kind, tamper):
     """From now on, `tamper(event, deliver)` decides what becomes of a robot's events of one kind."""
     deliver, broken = fleet.deliver, [True]
 
@@ -31,12 +31,12 @@ def late(fleet, robot, seconds, *, growth=math.inf, restamped=False, kind=events
         held = replace(event, stamp=event.stamp + delay) if restamped else event
         fleet.at(fleet.time + delay, lambda: deliver(held))
 
-    return _intercept(fleet, robot, kind, hold_back)
+    return intercept(fleet, robot, kind, hold_back)
 
 
 def other_clock(fleet, robot, offset, kind=events.Frame):
     """No fault: the driver's clock is ahead by `offset`."""
-    return _intercept(
+    return intercept(
         fleet, robot, kind, lambda event, deliver: deliver(replace(event, stamp=event.stamp + offset))
     )
 
@@ -44,7 +44,7 @@ def other_clock(fleet, robot, offset, kind=events.Frame):
 def dropping(fleet, robot, every, kind=events.Frame):
     """No fault: one message in so many is lost."""
     numbers = itertools.count(1)
-    return _intercept(fleet, robot, kind, lambda event, deliver: next(numbers) % every and deliver(event))
+    return intercept(fleet, robot, kind, lambda event, deliver: next(numbers) % every and deliver(event))
 
 
 def repeating(fleet, robot, kind=events.Frame):
@@ -54,7 +54,7 @@ def repeating(fleet, robot, kind=events.Frame):
     def repeat(event, deliver):
         deliver(replace(first.setdefault(getattr(event, "part", 0), event), stamp=event.stamp))
 
-    return _intercept(fleet, robot, kind, repeat)
+    return intercept(fleet, robot, kind, repeat)
 
 
 def remounted(fleet, robot, *, yaw=0.0, flipped=False):
@@ -69,7 +69,7 @@ def remounted(fleet, robot, *, yaw=0.0, flipped=False):
 
 def reporting(fleet, robot, **fields):
     """These fields of the odometry have fixed values."""
-    return _intercept(fleet, robot, events.Odometry, lambda event, deliver: deliver(replace(event, **fields)))
+    return intercept(fleet, robot, events.Odometry, lambda event, deliver: deliver(replace(event, **fields)))
 
 
 def miscounting(fleet, robot, *, distance=1.0, angle=1.0, twist_too=True):
@@ -87,7 +87,7 @@ def miscounting(fleet, robot, *, distance=1.0, angle=1.0, twist_too=True):
         last.update(true=event, told=told)
         deliver(told)
 
-    return _intercept(fleet, robot, events.Odometry, miscount)
+    return intercept(fleet, robot, events.Odometry, miscount)
 
 
 def second_odometry(fleet, robot):
@@ -97,4 +97,4 @@ def second_odometry(fleet, robot):
         deliver(event)
         deliver(events.Odometry(event.stamp + 1e-3, 0.0, 0.0, 0.0))
 
-    return _intercept(fleet, robot, events.Odometry, twice)
+    return intercept(fleet, robot, events.Odometry, twice)

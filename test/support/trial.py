@@ -41,6 +41,12 @@ def burgers(seed):
     )
 
 
+def at_rest(trial):
+    """The trial, once its robots have verified their formation."""
+    assert trial.until(trial.is_verified, 90.0), trial.story()
+    return trial
+
+
 class Trial:
     """`log` holds (time, robot, action) for all but commands; `swaps` the samples that used the wrong robot."""
 
@@ -114,6 +120,10 @@ class Trial:
         hosts = self.fleet.hosts
         running = all(hosts[name].robot and self.status(name).state == "running" for name in names)
         return running and self.error(names) <= self.mission.tolerance
+
+    def is_verified(self):
+        """Whether every robot says that the fleet is formed."""
+        return all(self.status(name).formed for name in self.mission.names)
 
     def forms(self, limit, names=None):
         """Run until these robots have been formed for three seconds; return whether they got there in time."""

@@ -60,7 +60,7 @@ class AssumptionMonitor:
         bounds, late, age = self._bounds, now - self._epoch.due, now - self._scans.heard
         if late > bounds.timer + _ROUNDING:
             self.doubt(f"a sample was taken {late:.3f} s late, beyond `platform.lateness`", "info")
-        if bounds.drift and age > bounds.scan_age + _ROUNDING:
+        if bounds.scan_age and age > bounds.scan_age + _ROUNDING:
             self.doubt(
                 f"a sample used a scan that was {age:.2f} s old, beyond two periods of the sensor", "info"
             )

@@ -82,18 +82,17 @@ class EpochController:
         if sample.saturations:
             self.trouble = ("saturation", "the quantizer saturated: an edge's error is beyond the range")
 
-    def receive(self, neighbour: str, message: IndexMessage, now: float) -> bool:
-        """Take in a neighbour's index, from its own message or the beacon that repeats it. Return whether it is new."""
+    def receive(self, neighbour: str, message: IndexMessage, now: float) -> None:
+        """Take in a neighbour's index, from its own message or from the beacon that repeats it."""
         lost = self.epoch.receive(neighbour, message, now)
         if lost is None:
-            return False
+            return
         clock = now - self.epoch.start
         self._out.append(Received(neighbour, message.time, message.index, clock, self.epoch.next_sample))
         self.monitor.check_index(neighbour, clock - message.time, lost)
         if lost:
             self._log.counts["lost_indices"] += lost
             self._tracker.tracks[neighbour].variance += 0.03**2
-        return True
 
     def steer(self, velocity: complex, turn_rate: float, now: float) -> None:
         """Add the operator's twist. Its limit depends on the fleet's time alone, so all robots scale alike."""
@@ -112,6 +111,11 @@ class EpochController:
         corrections = self._peak_speed * exp(-epoch.design.decay * (now - epoch.start))
         epoch.slots.steer(now, velocity, turn_rate, min(STEER_SHARE * top, top - corrections))
         self._steered_until = now + STEER_TIMEOUT
+
+    def rest(self, now: float, is_quiet: bool) -> None:
+        """Put the samples off while the fleet is quiet, and after that for as long as it waits for its sensors."""
+        if now >= self._steerable or not self.epoch.is_resting:
+            self.epoch.rest(now, is_quiet)
 
     def command(self, now: float) -> Drive:
         """The velocity to command now."""

@@ -6,7 +6,7 @@ from math import inf
 from ... import __version__
 from ...mission.disturbance import REST_INTERVAL
 from ...mission.model import Mission
-from ..formats.radio import Beacon
+from ..formats.radio import Beacon, IndexMessage
 
 _PERIOD = 1.0  # s between beacons when nothing happens
 _QUIET_PERIOD = 20.0  # the same for a quiet robot, whose indices show that it lives
@@ -31,6 +31,7 @@ class Peers:
         self.heard = dict.fromkeys(mission.peers[name], -inf)
         self._expected = dict.fromkeys(self.heard, -inf)  # by when each must give a sign of life
         self._alive = dict.fromkeys(self.heard, -inf)  # when it last did
+        self._indices: dict[str, tuple[int, int]] = {}  # the epoch and the sequence number of each one's last
         self.is_quiet = False
         self._strangers: dict[str, str] = {}  # the releases of those whose last beacon was of another one
         self._once_fit: set[str] = set()
@@ -60,9 +61,15 @@ class Peers:
         self._strangers[neighbour], self.heard[neighbour] = release, now
         self._note_life(neighbour, now, is_quiet=True)  # for all that is known
 
-    def take_index(self, neighbour: str, now: float, is_zero: bool) -> None:
-        """A new index is a sign of life too."""
-        self._note_life(neighbour, now, is_zero and self._is_said_quiet(neighbour))
+    def take_index(self, neighbour: str, message: IndexMessage, now: float) -> None:
+        """A new index of the epoch that a neighbour has said it is in is a sign of life too."""
+        decision = self.beacons[neighbour].decision if neighbour in self.beacons else None
+        epoch_id, sequence = self._indices.get(neighbour, (None, -1))
+        if decision is None or message.epoch_id != decision.identity:
+            return
+        if message.epoch_id != epoch_id or message.sequence > sequence:
+            self._indices[neighbour] = (message.epoch_id, message.sequence)
+            self._note_life(neighbour, now, self._is_said_quiet(neighbour) and not any(message.index))
 
     def rouse(self, neighbours: Iterable[str], now: float) -> bool:
         """Expect of these neighbours what is expected in motion. Return whether a quiet one has yet to answer."""

@@ -15,7 +15,8 @@ WIRE_VERSION = 1
 
 _NAMES_RELEASE = 32  # the flag that only the beacons of release 0.1.0 lack
 _BOOT_BITS = 16
-_SIGNALS, _POOLS, _QUIET = 128, 64, 32  # further flags, in the byte of the order's mode
+# The byte of the order's mode also holds four flags, and two bits that count corrections.
+_SIGNALS, _POOLS, _QUIET, _SATURATED, _CORRECTION = 128, 64, 32, 16, 4
 
 
 class MalformedError(ValueError):
@@ -141,13 +142,14 @@ class Beacon:
             self.order[1]
             | _SIGNALS * (self.signal is not None)
             | _POOLS * (self.pool is not None)
-            | _QUIET * self.quiet,
+            | _QUIET * self.quiet
+            | _SATURATED * self.tally.lessons.saturated
+            | _CORRECTION * self.tally.lessons.corrections,
             self.round.number,
             self.round.progress,
             self.round.shape,
             self.tally.spread,
             self.tally.pull,
-            self.tally.lessons.saturated | min(self.tally.lessons.corrections, 127) << 1,
             len(ready),
             len(cut),
         )
@@ -170,7 +172,7 @@ class Beacon:
         try:
             head = _FIXED.unpack_from(data)
             _, flags, boot, _, counter, fingerprint, serial, mode, number, progress, shape = head[:11]
-            spread, pull, lessons, ready_size, cut_size = head[11:]
+            spread, pull, ready_size, cut_size = head[11:]
             if max(serial, number, progress) >= 2**31:
                 raise ValueError("a counter is out of range")
             middle = _FIXED.size + ready_size
@@ -205,9 +207,15 @@ class Beacon:
                 fingerprint,
                 bool(flags & 1),
                 bool(flags & 2),
-                (serial, Mode(mode % _QUIET)),
+                (serial, Mode(mode % _CORRECTION)),
                 Round(number, bool(flags & 4), progress, shape),
-                Tally(ready, cut, spread, pull, Lessons(bool(lessons & 1), lessons >> 1)),
+                Tally(
+                    ready,
+                    cut,
+                    spread,
+                    pull,
+                    Lessons(bool(mode & _SATURATED), mode % _SATURATED // _CORRECTION),
+                ),
                 decision,
                 clock / 1e6,
                 latest,
@@ -254,7 +262,7 @@ _HEAD_VERSION = 1
 _SHORTEST_UNNAMED = 35  # bytes of a beacon of release 0.1.0
 _RELEASE = release_number(__version__)
 
-_FIXED = struct.Struct(_HEAD.format + "IIBIIHbbBHH")
+_FIXED = struct.Struct(_HEAD.format + "IIBIIHbbHH")
 _DECISION = struct.Struct("<IIq")
 _LATEST = struct.Struct("<Iqii")
 _SIZE = struct.Struct("<I")

@@ -4,7 +4,7 @@ This finds what no single driver shows: a sensor that is mounted otherwise than 
 late or repeated under good stamps, wheels that slip, and odometry with a wrong scale.
 """
 
-from cmath import rect
+from cmath import phase, rect
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -30,10 +30,8 @@ _SLIP = 0.05  # share of a stretch by which it may be off, beyond the platform's
 _STAMP_DOUBT = 0.08  # s by which the scans' stamps may be off the odometry's
 _RATE_DOUBT = 0.05  # share by which a sensor may be slower than the mission says
 _REPEATED_FOR = 0.06  # m
-_PROOF, _PROOF_WITHIN = (
-    0.06,
-    0.15,
-)  # m that the scene must be seen to move, within so many m, to rule out a delay
+# The metres that the scene must be seen to move, within so many driven, to rule out a delay.
+_PROOF, _PROOF_WITHIN = 0.08, 0.15
 
 
 @dataclass
@@ -160,7 +158,8 @@ class SceneCheck:
             return ""
         self._driven += distance
         if step is not None:
-            self._seen += max(abs(step.match.measured(step.shift)) - abs(step.error), 0.0)
+            # Signed, so that the noise of the scan that ends one step and begins the next cancels.
+            self._seen += (step.match.measured(step.match.shift) * rect(1.0, -phase(step.shift))).real
         if self._seen >= _PROOF or self._driven < _PROOF_WITHIN:
             return ""
         return (
@@ -174,7 +173,7 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
     by which the scans may misplace things.
 
     Each scan ends one step and begins the next, so the noise of all but a stretch's first and last nearly cancels.
-    Its worst step does not count, since that may have been a bump.
+    Its worst step may have been a bump, so in a long stretch the mean of the others stands in for it.
 
     Noise gets the benefit of the doubt, unless too few scans have come. The missing ones may be lost, or may wait in
     a growing backlog, so all of the backlog that the scene does not rule out is counted.
@@ -199,9 +198,8 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
         allowed_turn = (
             _TURN_ALLOWANCE + turning + noise * sqrt(turn_variance) + 2.0 * _SLIP * (angle + distance)
         )
-        off, turn_off = (
-            min(abs(error), abs(error - worst)),
-            min(abs(turn_error), abs(turn_error - worst_turn)),
-        )
+        filled = count / (count - 1) if count > 3 else 1.0
+        off = min(abs(error), filled * abs(error - worst))
+        turn_off = min(abs(turn_error), abs(turn_error - worst_turn))
         doubt = max(off - explained, min(backlog, abs(error) + noise * sqrt(variance)))
         yield max(off / allowed, turn_off / (allowed_turn + 2.0 * drift * angle)), doubt

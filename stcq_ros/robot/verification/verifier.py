@@ -50,6 +50,7 @@ class Verifier:
         self._numbers = {member: number for number, member in enumerate(team.members)}
         self._stirred = 0
         self._surveys: dict[int, Survey] = {}
+        self._has_surveys = False  # some robot has made one in this epoch, so that motion is news
         self._stands = False
         self.verdict: Verdict | None = None
 
@@ -115,11 +116,11 @@ class Verifier:
         if not all(map(self._counts, pool.surveys.values())):
             self._peers.speak_often()  # it has missed that something moved
 
-    def pool(self) -> Pool:
+    def pool(self) -> Pool | None:
         """What to tell the neighbours. With planned motion every robot hears all others, and need not relay."""
         own = self._numbers[self._name]
         told = {n: survey for n, survey in self._surveys.items() if n == own or not self._mission.is_planned}
-        return Pool(self._stirred, told)
+        return Pool(self._stirred, told) if self._has_surveys else None
 
     @property
     def _earliest(self) -> float:
@@ -142,10 +143,11 @@ class Verifier:
 
     def _add(self, pool: Pool, now: float) -> None:
         news = {n: one for n, one in pool.surveys.items() if n not in self._surveys and self._counts(one)}
+        self._has_surveys = self._has_surveys or bool(pool.surveys)
         if not news:
             return
         self._surveys |= news
-        if not news.keys().isdisjoint(self.pool().surveys):
+        if self._numbers[self._name] in news or not self._mission.is_planned:
             self._peers.speak_by(now + _GATHERING)
         if len(self._surveys) == len(self._numbers):
             self._conclude(self._judge(now))

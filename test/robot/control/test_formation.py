@@ -83,7 +83,11 @@ def test_frames_are_read_for_the_protocol_only_when_a_sample_is_due():
     seen = []
     trial.fleet.observers.append(lambda _name, _time, event, done: seen.append((event, done)))
     trial.run(20.0)
-    looks = [event for event, done in seen if any(isinstance(action, actions.Looked) for action in done)]
+    looks = [
+        event
+        for event, done in seen
+        if any(isinstance(action, actions.Looked) and action.purpose != "survey" for action in done)
+    ]
     samples = [event for event, done in seen if any(isinstance(action, actions.Sampled) for action in done)]
     assert 0 < len(looks) <= len(samples) < 0.1 * sum(isinstance(event, events.Frame) for event, _ in seen)
     assert all(isinstance(event, events.Timer) for event in looks + samples)

@@ -56,8 +56,8 @@ def test_a_turn_or_a_nan_moves_nothing_and_is_explained(command):
 
 
 @pytest.mark.slow
-def test_a_moving_fleet_sends_no_more_indices_than_a_standing_one():
-    trial = formed().run(5.0)
+def test_a_moving_fleet_sends_no_more_indices_than_the_protocol_does_at_rest():
+    trial = Trial(example("hexagon", protocol={"rest_interval": 0})).run(25.0)
     counts = []
     for velocity in (0j, 0.1 + 0j):
         before = len(trial.of_kind(actions.SendIndex))
@@ -83,9 +83,10 @@ def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
     "route", [[], [{"duration": 25}, {"duration": 4, "move": [0.6, 0.0]}]], ids=["steered", "route"]
 )
 def test_a_resting_sensor_is_woken_before_the_fleet_moves(route):
-    trial = Trial(
-        example("hexagon", platform={"sensor": {"standby": "motor", "warm_up": 0.6}}, route=route)
-    ).run(25.0)
+    # With no drift, travel is within the certificate's assumptions.
+    sensor, base = {"standby": "motor", "warm_up": 0.6}, {"odometry_drift": 0}
+    platform = {"sensor": sensor, "base": base, "heading_error": 0}
+    trial = Trial(example("hexagon", platform=platform, route=route)).run(25.0)
     before = trial.middle()
     if not route:
         assert any(not switch.on for switch in trial.of_kind(actions.SensorPower))

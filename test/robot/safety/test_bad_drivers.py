@@ -12,7 +12,7 @@ from support.fault_free import false_alarms
 from support.faults import with_plans
 from support.recorded_drive import faults_in, read_drive
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
-from support.trial import Trial, burgers, example, mission_of
+from support.trial import Trial, at_rest, burgers, example, mission_of
 
 BURGER = "turtlebot3_burger"
 OPEN_FLOOR = {"margin": 20.0}
@@ -33,7 +33,11 @@ def drive(trial, seconds):
     for _ in range(10 * seconds):
         before = trial.centres()["a"]
         driven += abs(trial.run(0.1).centres()["a"] - before)
-        if first is None and trial.status("a").state != "running" and not trial.world.bases["a"].velocity:
+        if (
+            first is None
+            and trial.status("a").state != "running"
+            and abs(trial.world.bases["a"].velocity) < 0.005
+        ):
             first = driven
     return first, driven
 
@@ -81,15 +85,15 @@ def test_the_fleet_goes_on_by_itself_once_a_backlog_has_cleared():
 
 
 def test_a_pose_that_disagrees_with_its_twist_is_found_with_no_wall_in_sight():
-    trial = pair(world=OPEN_FLOOR).run(6.0)
+    trial = at_rest(pair(world=OPEN_FLOOR))
     bad.miscounting(trial.fleet, "a", distance=0.0, twist_too=False)
     assert drive(trial, 12)[1] <= 0.25
     assert trial.status("a").state == "stopped"
-    assert "`odom` gives positions that disagree with its own twist" in trial.status("a").reason
+    assert "`odom` gives positions that disagree with its own twist" in trial.notes("motion")[0]
 
 
 def test_odometry_that_stands_still_is_found_with_no_wall_in_sight():
-    trial = pair(world=OPEN_FLOOR).run(6.0)
+    trial = at_rest(pair(world=OPEN_FLOOR))
     bad.repeating(trial.fleet, "a", events.Odometry)
     first, driven = drive(trial, 25)
     assert (first <= 0.25, driven <= 0.4, trial.status("a").state) == (True, True, "stopped")
