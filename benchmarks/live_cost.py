@@ -19,7 +19,7 @@ from geometry_msgs.msg import TwistStamped
 from stcq_ros.mission.load import load_mission
 from stcq_ros.robot.formats import topics
 from stcq_ros.ros.bringup.processes import on_board
-from stcq_ros.ros.io.diagnostics import OPERATOR, PERIOD
+from stcq_ros.ros.io.diagnostics import FORMED_PERIOD, OPERATOR
 from stcq_ros.ros.io.messages import best_effort
 from stcq_ros.ros.operator.client import Operator
 from stcq_ros.ros.runtime.spin import LeanNode
@@ -148,11 +148,11 @@ def main():
         sizes = {label: memory(process) for label, process in measured.items()}
         late = lateness(fleet, [f"{name}_agent" for name in mission.names], began)
         bare_late, error = lateness(fleet, ["timer"], began), fleet.error()
-        brief = steady_traffic(radio, 2 * PERIOD)["station"]
+        brief = steady_traffic(radio, FORMED_PERIOD)["station"]
         group.end(["station"])
         group.start(Peer("station", ("station", "monitor")), host(STATION))
         time.sleep(5.0)
-        full = steady_traffic(radio, 2 * PERIOD)["station"]
+        full = steady_traffic(radio, FORMED_PERIOD)["station"]
         group.end([label for label in group.children if label != "station"])  # discovery is among as many
         poses = {rate: pose_traffic(fleet, radio, rate, host) for rate in (100, 10)}
 

@@ -106,7 +106,7 @@ def test_a_robots_launch_ends_with_the_reason_and_a_base_at_rest_when_its_agent_
         fleet.until(lambda: fleet.is_driven("a") and "watching" in launch.output())
         (agent,) = (number for number, words in launch.members().items() if "stcq_agent" in words)
         variables = Path(f"/proc/{agent}/environ").read_text().split("\0")
-        (profile,) = (text for text in variables if text.startswith("FASTDDS_DEFAULT_PROFILES_FILE="))
+        (profile,) = (text for text in variables if "_DEFAULT_PROFILES_FILE=" in text)
         assert Path(profile.partition("=")[2]).read_text() == (ROOT / "config/fastdds.xml").read_text()
         assert "XMLPARSER" not in launch.output()
         os.kill(agent, signal.SIGKILL)

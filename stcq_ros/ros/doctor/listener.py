@@ -30,7 +30,7 @@ from .graph import read_graph
 
 _WINDOW = 3.5  # s of each topic that the measurements need
 _DISCOVERY = 3.0  # s of wall time in which every publisher is found, however fast a simulation runs
-_BEACON_PATIENCE = 15.0  # s, whatever the time-out: a fleet that stands sends its beacons seldom
+_BEACON_PATIENCE = 25.0  # s, whatever the time-out: a fleet that stands sends its beacons seldom
 _PAUSE = 3.0  # s of wall time without a step of `/clock`
 _CLOCK = "/clock"
 

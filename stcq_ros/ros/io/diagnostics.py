@@ -17,6 +17,9 @@ PERIOD = 4.6
 """Seconds between two statuses with no news. At 1 Hz they would nearly double what the robots send, and
 `diagnostic_aggregator` calls a status stale only after 5 s."""
 
+FORMED_PERIOD = 2.0 * PERIOD
+"""The same for a formed fleet to which only operators listen. If an agent dies, its neighbours have news."""
+
 OPERATOR = "stcq_operator"
 """The name of an operator's node. While no other node listens, a status leaves out the details."""
 
@@ -50,20 +53,25 @@ class Diagnostics:
         values: Mapping[str, object],
         news: object = None,
         details: Mapping[str, object] | None = None,
+        *,
+        is_formed: bool = False,
     ) -> None:
         """Publish a status, unless it is too soon to repeat it and `news` has not changed either.
 
         `details` are further keys, which an operator has no use for.
         """
         news = (state, reason, news)
-        if self._has_new_listener() or news != self._last:
+        is_due = self._has_new_listener() or news != self._last
+        is_short = set(self._listeners.values()) == {OPERATOR}
+        period = FORMED_PERIOD if is_formed and is_short else PERIOD
+        if is_due:
             self._repeats = 0
-        elif monotonic() - self._sent < (_REPEAT_PERIOD if self._repeats < _REPEATS else PERIOD - 0.1):
+        elif monotonic() - self._sent < (_REPEAT_PERIOD if self._repeats < _REPEATS else period - 0.1):
             return
         else:
             self._repeats += 1
         self._last, self._sent = news, monotonic()
-        if set(self._listeners.values()) != {OPERATOR}:
+        if not is_short:
             values = {"state": state, **values, **(details or {})}
         status = DiagnosticStatus(
             level=_LEVELS.get(state, DiagnosticStatus.WARN),

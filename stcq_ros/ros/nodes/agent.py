@@ -206,7 +206,7 @@ class AgentNode(LeanNode):
             values["warning"] = warning
         news = (status.shape, status.certified, status.formed, error is None, values["orders"], warning)
         reason = self._clock_watch.fault or status.reason
-        self._diagnostics.publish(status.state, reason, values, news, details)
+        self._diagnostics.publish(status.state, reason, values, news, details, is_formed=status.formed)
 
     def _say(self, note: actions.Note) -> None:
         # rclpy ties a severity to the line that logs it.

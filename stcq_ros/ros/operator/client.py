@@ -24,6 +24,7 @@ Statuses = dict[str, RobotStatus]
 _ORDER_TIMEOUT, _WAIT_TIMEOUT = 10.0, 120.0  # s, unless one is given
 _STOP_PERIOD = 0.02  # s: each robot gets a stop the moment that discovery finds it
 _ORDER_PERIOD = 0.3
+_ASK_PERIOD = 2.0  # s between two requests for a formed fleet to confirm that
 _STREAM_PERIOD = 0.1  # s between two velocities, or two heartbeats
 _DISCOVERY = 1.5  # s for which a new process may not have found every robot
 _NOBODY = (
@@ -92,6 +93,7 @@ class Operator:
         fleet_status, began = self._console.fleet_status, time.monotonic()
         deadline, check = Deadline(timeout, began), FormedCheck(began)
         fleet_status.ask()
+        asked = began
         while True:
             time.sleep(0.02)
             statuses, now = fleet_status.statuses(), time.monotonic()
@@ -104,6 +106,9 @@ class Operator:
                 raise RunError(
                     f"the release on {', '.join(old)} does not verify formations: install this one on every robot"
                 )
+            if now - asked >= _ASK_PERIOD and statuses and all(robot.formed for robot in statuses.values()):
+                fleet_status.ask()  # the answers were lost, or a slow clock had not run on
+                asked = now
             deadline.follow(statuses, now)
             if deadline.has_passed(now):
                 head = f"the fleet has not formed in {timeout:g} s"

@@ -10,10 +10,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from ...robot.formats import topics
-from ..io.diagnostics import PERIOD, PREFIX
+from ..io.diagnostics import FORMED_PERIOD, PERIOD, PREFIX
 from ..io.messages import best_effort, seconds
-
-_SILENCE = 2.0 * PERIOD + 1.0  # s: two statuses in a row are missing
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,9 @@ class FleetStatus:
     def statuses(self) -> dict[str, RobotStatus]:
         """Every robot that was heard or named, by name. Any thread may call this."""
         heard, now = self._heard.copy(), monotonic()
-        fresh = {name: robot for name, robot in heard.items() if now - robot.heard <= _SILENCE}
+        period = FORMED_PERIOD if all(robot.formed for robot in heard.values()) else PERIOD
+        silence = 2.0 * period + 1.0  # two statuses in a row are missing
+        fresh = {name: robot for name, robot in heard.items() if now - robot.heard <= silence}
         named = {name for robot in heard.values() for name in robot.values["neighbours"].split()}
         silent = RobotStatus("silent", "its agent does not run, or cannot be reached from here")
         return {name: fresh.get(name, silent) for name in sorted(named | heard.keys())}

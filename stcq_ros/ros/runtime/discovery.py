@@ -11,12 +11,15 @@ PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES
 PEER_VARIABLES = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS2_EASY_MODE", "FASTDDS_ENVIRONMENT_FILE")
 """The settings that name other computers, in place of multicast."""
 
+_ON_FAST_DDS_2 = ("humble", "iron", "jazzy")
+
 
 def quiet_discovery(environment: Mapping[str, str], profile: str) -> dict[str, str]:
-    """The variables that apply `profile`, unless the user has set up discovery: multicast may then not pass.
+    """The variable that applies `profile`, unless the user has set up discovery: multicast may then not pass.
 
     A default profile in the working folder needs no care, since Fast DDS reads it last.
     """
     if any(map(environment.get, (*PROFILE_VARIABLES, *PEER_VARIABLES))):
         return {}
-    return dict.fromkeys(PROFILE_VARIABLES, profile)
+    older, newer = PROFILE_VARIABLES  # not both: with the older one set, later releases warn
+    return {older if environment.get("ROS_DISTRO") in _ON_FAST_DDS_2 else newer: profile}

@@ -42,6 +42,13 @@ def add_node(fleet, name):
     return fleet.spin(lambda **options: Node(name, **options))
 
 
+def test_the_doctor_outwaits_a_quiet_robot():
+    from stcq_ros.robot.coordination import peers
+    from stcq_ros.ros.doctor import listener
+
+    assert listener._BEACON_PATIENCE > peers._QUIET_PERIOD + listener._DISCOVERY
+
+
 def test_a_sound_fleet_passes_with_or_without_agents_and_nothing_moves(tmp_path):
     mission = write_mission(tmp_path, platform="turtlebot3_burger")
     with LiveFleet(mission) as fleet:
@@ -54,7 +61,8 @@ def test_a_sound_fleet_passes_with_or_without_agents_and_nothing_moves(tmp_path)
         assert robots["a"]["noise_ratio"] == pytest.approx(1.0, abs=0.3)
 
         fleet.start()
-        fleet.until(fleet.is_formed)  # the robots are no longer at their starts
+        # The robots are no longer at their starts, and their beacons are seldom.
+        fleet.until(lambda: all(fleet.says(robot, "formed") == "True" for robot in "ab"))
         done = stcq("doctor", mission, "--timeout", 60)
         assert done.returncode == 0, done.stdout + done.stderr
         assert done.stdout.count("running") == 2

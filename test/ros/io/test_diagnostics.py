@@ -39,6 +39,24 @@ def test_an_operator_alone_gets_short_statuses_and_any_other_listener_all_keys(t
         }
 
 
+def test_a_formed_fleet_may_be_silent_for_longer_until_one_robot_has_news(tmp_path):
+    from rclpy.node import Node
+
+    from stcq_ros.ros.operator.fleet_status import FleetStatus, RobotStatus
+
+    def state_of_b(*robots):
+        for name, (formed, age) in zip("ab", robots, strict=True):
+            heard = time.monotonic() - age
+            fleet._heard[name] = RobotStatus("running", formed=formed, values={"neighbours": ""}, heard=heard)
+        return fleet.statuses()["b"].state
+
+    with Domain(tmp_path) as domain:
+        fleet = FleetStatus(domain.spin(lambda **options: Node("listener", **options)), "")
+        assert state_of_b((True, 0), (True, 15)) == "running"
+        assert state_of_b((False, 0), (True, 11)) == "silent"
+        assert state_of_b((True, 20), (True, 20)) == "silent"
+
+
 def test_a_status_is_sent_thrice_for_news_or_on_request_and_else_seldom(tmp_path, monkeypatch):
     from rclpy.node import Node
 

@@ -5,11 +5,12 @@ import pytest
 from stcq_ros.ros.runtime.discovery import quiet_discovery
 
 
-def test_the_profile_is_given_to_either_generation_of_fast_dds():
-    assert quiet_discovery({"ROS_DOMAIN_ID": "3", "ROS_DISCOVERY_SERVER": ""}, "ours.xml") == {
-        "FASTRTPS_DEFAULT_PROFILES_FILE": "ours.xml",
-        "FASTDDS_DEFAULT_PROFILES_FILE": "ours.xml",
-    }
+@pytest.mark.parametrize(
+    ("release", "prefix"), [("humble", "FASTRTPS"), ("jazzy", "FASTRTPS"), ("kilted", "FASTDDS")]
+)
+def test_the_profile_is_given_by_the_variable_that_the_release_reads(release, prefix):
+    environment = {"ROS_DISTRO": release, "ROS_DISCOVERY_SERVER": ""}
+    assert quiet_discovery(environment, "ours.xml") == {f"{prefix}_DEFAULT_PROFILES_FILE": "ours.xml"}
 
 
 @pytest.mark.parametrize(
