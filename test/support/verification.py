@@ -14,7 +14,7 @@ from support.trial import Trial, burgers, example
 
 MISSIONS = {"hexagon": lambda _seed: example("hexagon"), "burgers": burgers}
 LIMIT = 120.0  # s for the robots to say that they are formed
-REST = 12.0  # s for which the messages of a fleet at rest are counted
+REST = 20.0  # s for which the messages of a fleet at rest are counted
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Result:
     saturated: bool
     broken: tuple  # the assumptions that a robot saw break
     messages: float  # of a robot at rest, a second
-    noticed: float | None  # s from a push until no robot said `formed`
+    noticed: float  # s from a push until no robot said `formed`
     contacts: int
 
 
@@ -86,11 +86,11 @@ def message_rate(trial, seconds):
 
 
 def time_to_notice_a_push(trial, rng):
-    """Push one robot 20 cm, and return how long it takes until no robot says `formed`; None if over 10 s."""
+    """Push one robot 20 cm, and return how long it takes until no robot says `formed`; infinite if over 10 s."""
     names, pushed = trial.mission.names, trial.time
     trial.world.carry(rng.choice(names), rect(0.2, rng.uniform(-3.14, 3.14)))
     noticed = trial.until(lambda: not any(trial.status(name).formed for name in names), 10.0)
-    return trial.time - pushed if noticed else None
+    return trial.time - pushed if noticed else np.inf
 
 
 def run_verification(mission, seed, biased=True):
@@ -108,5 +108,7 @@ def run_verification(mission, seed, biased=True):
         any(sample.saturations for sample in trial.of_kind(actions.Sampled)),
         tuple(trial.notes("uncertified")),
     )
-    noticed = time_to_notice_a_push(trial, rng) if trial.is_verified() else None
+    noticed = (
+        time_to_notice_a_push(trial, rng) if formed and trial.until(trial.is_verified, LIMIT) else np.inf
+    )
     return Result(seed, seconds, verified, error, *figures, messages, noticed, trial.world.contacts)
