@@ -1,4 +1,4 @@
-"""The two released missions form, verify their error, rest and are pushed: with each bias at its limit, or as drawn."""
+"""The two released missions form, verify their error, rest and are pushed, with each bias at its limit."""
 
 from functools import partial
 from statistics import median
@@ -8,17 +8,16 @@ from support.verification import MISSIONS, run_verification
 from .campaign import run_all, seeds_from_arguments
 
 _HEADER = """\
-| Mission | Biases | Runs | Verified | Median time | Median verified, true error | Ever below the true error \
+| Mission | Runs | Verified | Median time | Median verified, true error | Ever below the true error \
 | With a second epoch | Saturated | Broke an assumption | Messages a second at rest | Push noticed: median, longest |
-|---|---|---|---|---|---|---|---|---|---|---|---|"""
+|---|---|---|---|---|---|---|---|---|---|---|"""
 
 
-def row(mission, biases, results):
+def row(mission, results):
     formed = [r for r in results if r.seconds is not None]
     noticed = [r.noticed for r in formed]
     cells = (
         f"`{mission}.yaml`",
-        biases,
         len(results),
         len(formed),
         f"{median(r.seconds for r in formed):.0f} s",
@@ -32,15 +31,10 @@ def row(mission, biases, results):
 
 
 def main():
-    seeds, jobs, missions, choices = seeds_from_arguments(
-        __doc__, 300, mission=tuple(MISSIONS), biases=("limit", "drawn")
-    )
+    seeds, jobs, missions = seeds_from_arguments(__doc__, 300, mission=tuple(MISSIONS))
     print(_HEADER)
     for mission in missions:
-        for biases in choices:
-            chosen = seeds if biases == "limit" else seeds[: -(-len(seeds) // 3)]
-            results = run_all(partial(run_verification, mission, biased=biases == "limit"), chosen, jobs)
-            print(row(mission, biases, results), flush=True)
+        print(row(mission, run_all(partial(run_verification, mission), seeds, jobs)), flush=True)
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def tuned_design(problem: Problem, progress: Progress) -> Design | None:
     """The best design that the tuner finds, or None if nothing can be certified."""
     if problem.certificate == "edgewise":
         edgewise_responses(problem.graph, lambda share: progress(_TABLES * share))
-    if problem.zoom is not None and (design := quick_design(problem)) is not None and design.zoom:
+    if problem.zoom is not None and ((design := quick_design(problem)) is None or design.zoom):
         return design  # the tuner would choose nothing that a tight range keeps
     tuning = tune(problem, lambda share: progress(_TABLES + (1.0 - _TABLES) * share))
     return _within_tolerance(problem, design_of(problem, tuning))

@@ -226,6 +226,7 @@ class Robot:
         self._supervisor.peers.speak_by(self._now)
         if self._orders.mode is Mode.IDLE:
             self._fence_origin = self._subsystems.odometry.distance
+            self._subsystems.health.scene_check.restart()
             self._supervisor.localizer.forgive()
             self._supervisor.agreement.lessons = Lessons()
         if self._orders.mode is not Mode.RUN:

@@ -93,11 +93,10 @@ def time_to_notice_a_push(trial, rng):
     return trial.time - pushed if noticed else np.inf
 
 
-def run_verification(mission, seed, biased=True):
-    """Form, rest, and be pushed. Without `biased` the errors are drawn as in any simulation."""
+def run_verification(mission, seed):
+    """With each bias at its limit: form, rest, and be pushed."""
     rng, trial = random.Random(seed), Trial(MISSIONS[mission](seed), seed)
-    if biased:
-        with_biases_at_their_limits(trial, rng)
+    with_biases_at_their_limits(trial, rng)
     excesses = watch_excess(trial)
     formed = trial.until(trial.is_verified, LIMIT)
     seconds, verified, error = trial.time if formed else None, trial.referee.verified_error, trial.error()

@@ -6,6 +6,7 @@ from math import inf
 from ... import __version__
 from ...mission.disturbance import REST_INTERVAL
 from ...mission.model import Mission
+from ..events import TICK_PERIOD
 from ..formats.radio import Beacon, IndexMessage
 
 _PERIOD = 1.0  # s between beacons when nothing happens
@@ -72,11 +73,14 @@ class Peers:
             self._note_life(neighbour, now, self._is_said_quiet(neighbour) and not any(message.index))
 
     def rouse(self, neighbours: Iterable[str], now: float) -> bool:
-        """Expect of these neighbours what is expected in motion. Return whether a quiet one has yet to answer."""
+        """Expect of these neighbours what is expected in motion. Return whether a quiet one has yet to answer.
+
+        One that has been given up no longer counts, once a tick has had the chance to halt the fleet for it.
+        """
         quiet = [name for name in neighbours if self._is_said_quiet(name)]
         for name in quiet:
             self._expected[name] = min(self._expected[name], max(now, self._alive[name] + _PERIOD + _GRACE))
-        awaited = any(self.is_overdue(name, now) for name in quiet)
+        awaited = any(0.0 <= now - self._expected[name] <= _ASKING + 2.0 * TICK_PERIOD for name in quiet)
         if awaited and self.is_asking(now):
             self.speak_often()
         return awaited

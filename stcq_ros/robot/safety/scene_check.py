@@ -103,10 +103,14 @@ class SceneCheck:
         if len(self._repeats) > 1 and (symptom or sum(self._repeats) >= _REPEATED_FOR):
             symptom = "the driver repeats an old scan under new stamps: restart it"
         if symptom:
-            self._steps.clear()
-            self._repeats.clear()
-            self.doubt = self._driven = self._seen = 0.0
+            self.restart()
         return symptom
+
+    def restart(self) -> None:
+        """Forget the evidence so far: it has been acted on, or the operator may have mended its cause."""
+        self._steps.clear()
+        self._repeats.clear()
+        self.doubt = self._driven = self._seen = 0.0
 
     def _stamped(self, returns: Returns, serial: int) -> _Scan:
         odometry, commands = self._odometry, self._commands
