@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from support.adversary import random_design, run_trial, too_bold, travelling_trial
+from support.adversary import random_design, run_trial, tight_design, too_bold, travelling_trial
 
 
 def main(runs: int) -> int:
@@ -12,9 +12,15 @@ def main(runs: int) -> int:
         "certified, random errors": [],
         "certified, worst-case errors": [],
         "certified, worst-case errors, moving slots": [travelling_trial(seed) for seed in range(runs // 20)],
+        "certified, worst-case errors, rest interval": [
+            run_trial(*random_design(seed, rests=True), seed, malicious=True) for seed in range(runs // 10)
+        ],
+        "tight range, until it saturates": [
+            run_trial(*tight_design(seed), seed, malicious=seed % 3 > 0) for seed in range(runs // 4)
+        ],
         "too bold, worst-case errors": [],
     }
-    fair, worst, moving, bold = trials.values()
+    fair, worst, moving, resting, tight, bold = trials.values()
     for seed in range(runs // 2):
         problem, design, proof = random_design(seed)
         fair.append(run_trial(problem, design, proof, seed, malicious=False))
@@ -27,11 +33,13 @@ def main(runs: int) -> int:
     print("|---|---|---|---|---|---|")
     for name, found in trials.items():
         shares = np.max([(t.range_share, t.bound_share, t.disturbance_share) for t in found], axis=0)
-        failures = sum(trial.failed for trial in found)
+        failures = sum(not trial.keeps_the_bounds if found is tight else trial.failed for trial in found)
         print(
             f"| {name} | {len(found)} | {failures} | " + " | ".join(f"{share:.5g}" for share in shares) + " |"
         )
-    sound = all(trial.upholds_the_proof for trial in fair + worst + moving)
+    print(f"\n{sum(bool(trial.saturations) for trial in tight)} of the tight ranges saturated.")
+    sound = all(trial.upholds_the_proof for trial in fair + worst + moving + resting)
+    sound = sound and all(trial.keeps_the_bounds for trial in tight)
     return 0 if sound and any(trial.failed for trial in bold) else 1
 
 

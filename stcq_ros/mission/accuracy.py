@@ -99,9 +99,10 @@ def bound_at_rest(
     pass bounds their errors anew from the last pass's bounds, so that the result of every pass holds.
     """
     platform, (directions, widening) = mission.platform, _fan(mission)
-    ones, others = np.array(graph.edges).T
-    offsets = np.array(slots, complex)[ones] - np.array(slots, complex)[others]
-    totals = graph.degrees * np.array(slots, complex) - graph.adjacency @ np.array(slots, complex)
+    if mission.axes == 1:  # a robot that is turned measures only the cosine of its sum
+        widening /= math.cos(platform.heading_error)
+    points, (ones, others) = np.array(slots, complex), np.array(graph.edges).T
+    offsets, totals = points[ones] - points[others], graph.degrees * points - graph.adjacency @ points
     # An index is also zero if the rounded values cancel.
     measured = np.maximum(dead_band, graph.degrees * math.sqrt(mission.axes) * step / 2.0)
     steady = (measured + platform.heading_error**2 / 2.0 * np.abs(totals))[:, None]

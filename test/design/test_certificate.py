@@ -8,14 +8,15 @@ import pytest
 from scipy.linalg import expm
 
 from stcq_ros.design import edgewise
-from stcq_ros.design.build import design_of
+from stcq_ros.design.build import design_of, with_initial_bound
 from stcq_ros.design.certificate import certify, error_bound
 from stcq_ros.design.choice import Style, choose, usual_style
 from stcq_ros.design.graph import Graph
 from stcq_ros.design.problem import Disturbance, Problem, Tuning
 from stcq_ros.mission.designer import design_mission
+from stcq_ros.mission.load import parse_mission
 from stcq_ros.mission.problems import problem_of
-from support.adversary import random_design, run_trial, too_bold
+from support.adversary import random_design, run_trial, tight_design, too_bold
 from support.fleets import LADDER, grid, laplacian, paper, path, random_graph, robot_mission, size_of, star
 
 
@@ -35,10 +36,47 @@ def test_a_certified_design_neither_saturates_nor_leaves_its_bounds(seed):
     assert trial.upholds_the_proof, trial
 
 
+@pytest.mark.slow
+def test_a_tight_range_keeps_its_bounds_up_to_the_first_saturation():
+    trials = [run_trial(*tight_design(seed), seed, malicious=seed % 3 > 0) for seed in range(12)]
+    assert [trial for trial in trials if not trial.keeps_the_bounds] == []
+    assert {bool(trial.saturations) for trial in trials} == {False, True}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2, 5, 7])
+def test_a_fleet_that_puts_off_its_samples_at_rest_upholds_the_proof(seed):
+    problem, design, proof = random_design(seed, rests=True)
+    trial = run_trial(problem, design, proof, seed, malicious=True)
+    assert trial.upholds_the_proof, trial
+    assert trial.longest_wait > 0.99 * problem.rest_interval > max(design.max_interval.values())
+
+
+def test_robots_that_start_farther_off_than_designed_for_keep_the_bound_for_that_start():
+    problem, design, proof = tight_design(1)
+    design = replace(design, initial_range=50.0, initial_bound=0.1, error_amplitude=0.1)
+    wider = with_initial_bound(replace(problem, initial_bound=20.0), design)
+    assert run_trial(problem, wider, proof, 1, malicious=True).bound_share <= 1.0
+    assert wider.schedule == design.schedule
+
+
+def test_a_long_line_that_an_earlier_release_pinned_is_still_certified():
+    """Its clocks may differ by 44 delays, where release 0.2.0 allowed for one."""
+    robots = "".join(f"  r{n}: {{start: [{0.62 * n:.2f}, 0], slot: [{0.6 * n:.2f}, 0]}}\n" for n in range(45))
+    edges = ", ".join(f"[r{one}, r{other}]" for one, other in path(45))
+    pins = (
+        "initial_bound: 0.59, levels: 524287, gain: 0.105, range_floor: 7.53, decay: 0.000273, "
+        "threshold: 0.00318, max_interval: 3.0, dead_band: 0.000148"
+    )
+    mission = parse_mission(f"platform: tof_omni\nrobots:\n{robots}edges: [{edges}]\nprotocol: {{{pins}}}\n")
+    design = design_mission(mission)
+    assert (design.zoom, design.range_floor, design.gain) == (False, 7.53, 0.105)
+
+
 @pytest.mark.parametrize("edges", [LADDER, path(4), star(5)], ids=str)
 @pytest.mark.parametrize("preset", ["tof_omni", "turtlebot3_burger"])
 def test_the_worst_errors_of_a_real_platform_uphold_the_proof(preset, edges):
-    problem = problem_of(robot_mission(preset, edges))
+    problem = problem_of(robot_mission(preset, edges, zoom=False))
     errors = problem.disturbance  # the adversary makes every edge as noisy as the worst
     errors = replace(errors, sum_noise=tuple(errors.edge_noise * problem.graph.degrees))
     problem = replace(problem, names=tuple(map(str, range(problem.graph.size))), disturbance=errors)
