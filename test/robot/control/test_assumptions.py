@@ -5,7 +5,7 @@ import pytest
 from stcq_ros.mission.designer import design_mission
 from stcq_ros.robot import actions, events
 from support import bad_drivers as bad
-from support.trial import Trial, burgers, example
+from support.trial import Trial, burgers, example, mission_of
 
 pytestmark = pytest.mark.slow
 
@@ -43,13 +43,14 @@ def test_a_sample_may_be_as_late_as_the_mission_says(lateness, holds):
 
 
 def test_an_edge_that_is_longer_than_the_noise_was_taken_for_breaks_it():
-    keys = {"platform": {"heading_error": 0.03}, "protocol": {"zoom": False}}
-    trial = Trial(example("hexagon", motion="planned", **keys))
-    assert trial.forms(20.0)
-    for _ in range(12):  # slowly enough to stay on its neighbours' tracks
-        outwards = trial.centres()["r1"] - trial.middle()
-        trial.run(0.5).world.carry("r1", 0.04 * outwards / abs(outwards))
-    assert "may err by more than was allowed for" in doubts(trial, 0.1)
+    robots = {"a": {"start": [0, 0], "slot": [0, 0]}, "b": {"start": [0.8, 0], "slot": [0.8, 0]}}
+    platform = {"heading_error": 0.03, "start_error": 0.01}
+    keys = {"robots": robots, "edges": [["a", "b"]], "platform": platform, "protocol": {"dead_band": 0.5}}
+    trial = Trial(mission_of(keys))
+    assert not doubts(trial)
+    for _ in range(4):  # slowly enough to stay on its neighbour's track
+        trial.run(0.5).world.carry("b", 0.03)
+    assert "may err by more than was allowed for" in doubts(trial)
 
 
 @pytest.mark.parametrize(("motion", "holds"), [("consensus", False), ("planned", True)])
