@@ -100,7 +100,7 @@ def _keeps_its_assumptions(mission: Mission, settling: _Settling) -> bool:
     reached = disturbance_of(platform, graph, lengths, mission.axes)
     return (
         not design.zoom
-        and not platform.body.radius  # bodies can block and hide each other
+        and platform.is_ideal  # real bodies lag, and can block and hide each other
         and max(lengths) <= platform.sensor.max_range
         and (reached.edge_noise, reached.sum_noise) == (assumed.edge_noise, assumed.sum_noise)
         and design.gain * graph.max_degree * reach + assumed.travel <= platform.base.max_speed

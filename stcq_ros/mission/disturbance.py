@@ -13,16 +13,19 @@ LONGEST_INTERVAL = 3.0  # s; neighbours must hear from a robot, and see it, this
 REST_INTERVAL = 4.0  # s; the same for a fleet at rest, in which even a sensor that rests must notice a push
 SPEED_SHARE = 0.75  # of the speed limit; the rest is for catching up with the reference point
 _RESTING_SHARE = 1.25  # of the tolerance, for the error with every robot at the edge of the dead band
+_PRESET_BIAS = (
+    0.005  # m of a sensor's bias that are left out, or range floors pinned without it would be refused
+)
 _TURNING_TIME = 1.0  # s that a differential base needs to face a new input
 
 
 def measurement_error(platform: Platform, distance: float) -> float:
-    """A bound on the error in a neighbour's reference point: noise to three deviations, and every bias."""
+    """A bound on the error in a neighbour's reference point: noise to three deviations, and the biases."""
     along, across = sensor_errors(platform, distance)
     # A robot at rest measures from its body, which may be a little off its own reference point.
     resting = 0.0 if platform.is_ideal else platform.base.resting_error
     return (
-        math.hypot(3.0 * along, across)
+        math.hypot(3.0 * along + max(platform.sensor.bias - _PRESET_BIAS, 0.0), across)
         + platform.heading_error * distance
         + platform.base.tracking_error
         + resting

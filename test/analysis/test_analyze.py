@@ -13,7 +13,7 @@ from stcq_ros.analysis.run import analyze
 from stcq_ros.analysis.verdict import verdict
 from stcq_ros.errors import InputError
 from stcq_ros.mission.load import parse_mission
-from support.bags import TRIANGLE, RecordedFleet, copy_bag, edited, edited_json, on
+from support.bags import TRIANGLE, RecordedFleet, copy_bag, edited, edited_json, on, stcq
 
 
 def told(analysis):
@@ -261,3 +261,22 @@ def test_runs_that_are_merged_by_mistake_point_to_compare(plain, toured, trouble
     with pytest.raises(InputError, match="--compare"):
         analyze([plain.bag, toured.bag])
     assert "--compare" in analyze([plain.bag, troubled.bag]).warnings[0]
+
+
+@pytest.mark.slow
+def test_the_verified_error_leads_the_verdict_until_a_push_withdraws_it(tmp_path, capsys):
+    results = []
+    for name in ("formed", "pushed"):
+        with RecordedFleet(parse_mission(TRIANGLE), tmp_path / name) as fleet:
+            fleet.run(32.0)
+            if name == "pushed":
+                fleet.world.carry("a", 0.2)
+            fleet.run(35.0)
+        result = stcq(capsys, "analyze", tmp_path / name, "--out", tmp_path / f"{name}.html")[1]
+        assert result["verified_error"] == fleet.referee.verified_error
+        results.append(result)
+    formed, pushed = results
+    assert formed["final_error"] < formed["verified_error"] < formed["resting_error_bound"]
+    assert pushed["verified_error"] is None
+    page = (tmp_path / "formed.html").read_text("utf-8")
+    assert page.index("The robots verified an error of at most") < page.index("bound in motion")

@@ -40,7 +40,7 @@ class AssumptionMonitor:
         epoch, bounds = self._epoch, self._bounds
         if tracking_error > bounds.tracking + _ROUNDING:
             self.doubt(f"the body is {tracking_error:.3f} m from its reference point")
-        if bounds.drift and abs(epoch.slot_velocity(now)) > bounds.travel + _ROUNDING:
+        if (bounds.drift or bounds.delay) and abs(epoch.slot_velocity(now)) > bounds.travel + _ROUNDING:
             self.doubt(
                 "the formation travels, and with `motion: consensus` that drift is not in the proof", "info"
             )

@@ -23,7 +23,7 @@ from ..formats.surveys import Pool, Survey
 from ..subsystems import Subsystems
 from .surveyor import Surveyor
 
-_SETTLING = 400  # ms after the last motion from which sightings count; it covers the clocks' differences too
+_SETTLING = 350  # ms that a base takes to come to rest
 _GATHERING = 0.25  # s for which a survey waits for others, to travel on in one beacon
 _FUTURE = 2.0  # s by which a neighbour's times may be ahead
 
@@ -48,6 +48,9 @@ class Verifier:
         self._odometry, self._out, self._peers = subsystems.odometry, subsystems.out, peers
         self._surveyor = Surveyor(mission, epoch, subsystems)
         self._numbers = {member: number for number, member in enumerate(team.members)}
+        self._settling = _SETTLING + round(
+            1e3 * mission.platform.delay
+        )  # neighbours' clocks may differ by that
         self._stirred = 0
         self._surveys: dict[int, Survey] = {}
         self._has_surveys = False  # some robot has made one in this epoch, so that motion is news
@@ -124,10 +127,10 @@ class Verifier:
 
     @property
     def _earliest(self) -> float:
-        return self._epoch.start + (self._stirred + _SETTLING + 1) / 1e3
+        return self._epoch.start + (self._stirred + self._settling + 1) / 1e3
 
     def _counts(self, survey: Survey) -> bool:
-        return survey.began >= self._stirred + _SETTLING
+        return survey.began >= self._stirred + self._settling
 
     def _note_motion(self, time: int, now: float) -> None:
         if time <= self._stirred:
@@ -166,7 +169,7 @@ class Verifier:
             (average * aligned - in_plane(offsets[other])) * unturned
             for other, average in zip(epoch.neighbours, averages, strict=True)
         )
-        began = max(floor(1e3 * (surveyor.began - epoch.start)), self._stirred + _SETTLING)
+        began = max(floor(1e3 * (surveyor.began - epoch.start)), self._stirred + self._settling)
         return Survey(began, tuple(errors), deviations)
 
     @cached_property

@@ -83,9 +83,9 @@ def test_gyros_that_creep_apart_do_not_keep_a_travelled_fleet_from_resting():
     "route", [[], [{"duration": 25}, {"duration": 4, "move": [0.6, 0.0]}]], ids=["steered", "route"]
 )
 def test_a_resting_sensor_is_woken_before_the_fleet_moves(route):
-    # With no drift, travel is within the certificate's assumptions.
+    # With no drift or delay, travel is within the certificate's assumptions.
     sensor, base = {"standby": "motor", "warm_up": 0.6}, {"odometry_drift": 0}
-    platform = {"sensor": sensor, "base": base, "heading_error": 0}
+    platform = {"sensor": sensor, "base": base, "heading_error": 0, "delay": 0}
     trial = Trial(example("hexagon", platform=platform, route=route)).run(25.0)
     before = trial.middle()
     if not route:
