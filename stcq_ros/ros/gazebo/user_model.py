@@ -24,6 +24,7 @@ from .wiring import EXTRAS, model_topic
 _DRIVES = {"DiffDrive": "differential", "MecanumDrive": "holonomic", "VelocityControl": "holonomic"}
 _LIDARS = ("gpu_lidar", "gpu_ray")
 _SENSOR_SYSTEMS = {"imu": "Imu", "contact": "Contact", "navsat": "NavSat", "magnetometer": "Magnetometer"}
+_FRAME_NAMES = ("frame_id", "gz_frame_id", "ignition_frame_id")
 _MOUNT_SLACK = 0.015  # m
 _ANGLE_SLACK = math.radians(2.0)
 _RATE_SHARE = 0.7  # of the platform's rate, which the doctor accepts too
@@ -67,6 +68,7 @@ class UserModels:
         self.extras = dict(self._name_topics())
         self._centre()
         self._modernize()
+        self._unname_frames()
 
     def add(self, world: Element, name: str, at: complex, yaw: float, colour: Colour, floor: float) -> None:
         """Put one robot into the world."""
@@ -181,6 +183,12 @@ class UserModels:
             axis.remove(flag)
             if (flag.text or "").strip() in ("1", "true"):
                 axis.findall("xyz")[0].set("expressed_in", "__model__")
+
+    def _unname_frames(self) -> None:
+        """The copies would share these names, and Gazebo warns of each. Its own begin with the robot's name."""
+        for sensor in self._model.iter("sensor"):
+            for name in [part for part in sensor if part.tag in _FRAME_NAMES]:
+                sensor.remove(name)
 
 
 def _topics(model: Element) -> list[Element]:

@@ -189,6 +189,13 @@ def test_each_robot_is_the_model_with_topics_of_its_own_which_the_bridge_carries
             assert (f"/{name}/" in entry["gz_topic_name"], entry.get("lazy", False)) == (True, topic == "imu")
 
 
+@pytest.mark.parametrize("tag", ["gz_frame_id", "ignition_frame_id", "frame_id"])
+def test_the_robots_sensors_do_not_share_the_name_of_a_frame(export, tag):
+    world = export(model=MODEL.replace("</sensor>", f"<{tag}>on_board</{tag}></sensor>"))["sdf"]
+    assert len(world.findall("model/link/sensor")) == 4
+    assert "on_board" not in world.itertext()
+
+
 def test_the_models_pose_is_the_bodys_centre_and_its_wheels_touch_the_floor(export, tmp_path):
     model = export(model=MODEL)["sdf"].find("model[@name='b']")
     base = World(load_mission(tmp_path / "mission.yaml"), 0).bases["b"]
