@@ -1,10 +1,13 @@
 """Missions in Gazebo through gazebo.launch.py, judged by Gazebo's own poses. Needs the workspace sourced."""
 
 import os
+import signal
+import subprocess
 import sys
 import tempfile
 import time
 from argparse import ArgumentParser
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from stcq_ros.mission.load import load_mission
@@ -20,14 +23,52 @@ _HEADER = """\
 |---|---|---|---|---|---|---|---|---|"""
 
 
-def run(path, seed, folder, choices, record):
-    """Print one row. A run passes if the formation holds, nothing touches, and Ctrl-C ends all cleanly."""
+@contextmanager
+def ros2_bag(folder):
+    """A context in which `ros2 bag record -a` records, as in a second shell."""
+    log = folder / "ros2_bag.log"
+    with log.open("w") as file:
+        recorder = subprocess.Popen(
+            ["ros2", "bag", "record", "-a", "-o", folder / "bag"],
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=subprocess.STDOUT,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+        )
+    try:
+        yield
+        if recorder.poll() is not None:
+            sys.exit(f"`ros2 bag record` ended early:\n{log.read_text()}")
+        recorder.send_signal(signal.SIGINT)
+        recorder.wait(60.0)
+    finally:
+        recorder.kill()
+        recorder.wait()
+
+
+def is_replayed(folder):
+    """Whether the run's bag is analysed, and replays to its end with no mismatch."""
+    commands = [[sys.executable, "-m", "stcq_ros", verb, folder / "bag"] for verb in ("analyze", "replay")]
+    commands[0] += ["--out", folder / "report.html"]
+    return not any(subprocess.call(command, stdout=sys.stderr) for command in commands)
+
+
+def run(path, seed, folder, choices, recorder):
+    """Print one row. A run passes if the formation holds, nothing touches, and Ctrl-C ends all cleanly.
+
+    If there is a `recorder`, "stcq" or "ros2", its bag must also replay.
+    """
     mission = load_mission(path)
     world = World(mission, RELEASES["harmonic"], seed, setting_of(**choices), Sources(os.environ))
     judge = Judge(mission, world.obstacles if "world" in choices else None)
-    words = {"mission": path, "seed": seed, "gui": "false", "record": "bag" if record else "false", **choices}
+    record = "bag" if recorder == "stcq" else "false"
+    words = {"mission": path, "seed": seed, "gui": "false", "record": record, **choices}
     referee = judge.referee
-    with Domain(folder) as domain, Launch(folder, "gazebo", **words) as launch:
+    with (
+        Domain(folder) as domain,
+        ros2_bag(folder) if recorder == "ros2" else nullcontext(),
+        Launch(folder, "gazebo", **words) as launch,
+    ):
         domain.spin(judge.node)
         give_up = time.monotonic() + 180.0
         while not judge.has_held() and launch.process.poll() is None:
@@ -43,6 +84,8 @@ def run(path, seed, folder, choices, record):
         print(f"| {path.name} | {seed} | did not start | | | | | | no |\n{launch.output()[-3000:]}")
         return False
     outcome, passed = referee.outcome(0), held and clean and judge.closest > 0.0
+    if recorder:
+        passed &= is_replayed(folder)
     cells = (
         path.name,
         seed,
@@ -66,7 +109,17 @@ def main():
     parser.add_argument("missions", nargs="*", type=Path, default=examples)
     parser.add_argument("--seeds", nargs="+", type=int, default=range(5))
     parser.add_argument("--logs", type=Path, help="keep each run's output in this folder")
-    parser.add_argument("--record", action="store_true", help="and a bag of it")
+    recording = parser.add_mutually_exclusive_group().add_argument
+    recording(
+        "--record", dest="recorder", action="store_const", const="stcq", help="and a bag, which must replay"
+    )
+    recording(
+        "--ros2-bag",
+        dest="recorder",
+        action="store_const",
+        const="ros2",
+        help="the same, by `ros2 bag record -a`",
+    )
     for name in ("world", "model"):
         parser.add_argument(f"--{name}", type=os.path.abspath, help=HELP[name])
     for name in ("place", "step"):
@@ -81,7 +134,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         logs = (arguments.logs or Path(scratch)).resolve()
         results = [
-            run(path.resolve(), seed, logs / f"{path.stem}_{seed}", choices, arguments.record)
+            run(path.resolve(), seed, logs / f"{path.stem}_{seed}", choices, arguments.recorder)
             for path in arguments.missions
             for seed in arguments.seeds
         ]
