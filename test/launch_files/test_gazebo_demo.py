@@ -1,7 +1,6 @@
 """The Gazebo demo under `launch_testing`: `launch_test test/launch_files/test_gazebo_demo.py`, or pytest."""
 
 import os
-import signal
 import sys
 import unittest
 from pathlib import Path
@@ -50,5 +49,4 @@ if _HAS_GAZEBO:
             os.environ.clear()
             os.environ.update(outside)
             statuses = [info.returncode for info in proc_info if "_agent" in info.process_name]
-            assert len(statuses) == 6
-            assert set(statuses) <= {0, -signal.SIGINT}
+            assert statuses == [0] * 6
