@@ -72,6 +72,8 @@ def run(path, seed, folder, choices, recorder):
         domain.spin(judge.node)
         give_up = time.monotonic() + 180.0
         while not judge.has_held() and launch.process.poll() is None:
+            if any(why.startswith("stopped") for why in referee.waiting().values()):
+                break  # a stop latches
             if referee.first_start is None or judge.watch.time is None:
                 if time.monotonic() > give_up:
                     break
