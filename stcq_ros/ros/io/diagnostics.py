@@ -46,6 +46,11 @@ class Diagnostics:
         """Whether anybody listens."""
         return bool(self._publisher.get_subscription_count())
 
+    @property
+    def is_short(self) -> bool:
+        """Whether only operators were listening when `publish` last looked."""
+        return set(self._listeners.values()) == {OPERATOR}
+
     def publish(
         self,
         state: str,
@@ -62,8 +67,7 @@ class Diagnostics:
         """
         news = (state, reason, news)
         is_due = self._has_new_listener() or news != self._last
-        is_short = set(self._listeners.values()) == {OPERATOR}
-        period = FORMED_PERIOD if is_formed and is_short else PERIOD
+        period = FORMED_PERIOD if is_formed and self.is_short else PERIOD
         if is_due:
             self._repeats = 0
         elif monotonic() - self._sent < (_REPEAT_PERIOD if self._repeats < _REPEATS else period - 0.1):
@@ -71,7 +75,7 @@ class Diagnostics:
         else:
             self._repeats += 1
         self._last, self._sent = news, monotonic()
-        if not is_short:
+        if not self.is_short:
             values = {"state": state, **values, **(details or {})}
         status = DiagnosticStatus(
             level=_LEVELS.get(state, DiagnosticStatus.WARN),

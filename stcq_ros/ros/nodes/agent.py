@@ -204,7 +204,8 @@ class AgentNode(LeanNode):
             (values if value else details)[key] = value
         if warning := "; ".join(filter(None, (self._misplaced, self._commands.warning))):
             values["warning"] = warning
-        news = (status.shape, status.certified, status.formed, error is None, values["orders"], warning)
+        certified = self._diagnostics.is_short or status.certified  # no news to those who are not sent it
+        news = (status.shape, certified, status.formed, error is None, values["orders"], warning)
         reason = self._clock_watch.fault or status.reason
         self._diagnostics.publish(status.state, reason, values, news, details, is_formed=status.formed)
 
