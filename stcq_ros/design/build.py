@@ -46,7 +46,10 @@ def with_initial_bound(problem: Problem, design: Design) -> Design:
     """The same parameters, with an error bound that starts from the problem's E0 even if theirs was smaller."""
     if problem.initial_bound <= design.initial_bound:
         return design
-    problem, tuning = replace(problem, dead_band=design.dead_band), _tuning_of(design)
+    problem, tuning = (
+        replace(problem, dead_band=design.dead_band, disturbance=design.disturbance),
+        _tuning_of(design),
+    )
     schedule = design.schedule
     floor, amplitude = error_bound(
         problem, tuning, until_saturation(problem, tuning, schedule.floor, schedule.amplitude)
@@ -72,7 +75,10 @@ def _zoomed(problem: Problem, certified: Design) -> Design | None:
         return certified
     if not is_boundable(problem, tuning):
         return None
-    problem = replace(problem, dead_band=certified.dead_band)
+    bounds, coasting = problem.disturbance, problem.zoom.coasting
+    sums = tuple((bounds.sum_noise + coasting * problem.graph.degrees).tolist())
+    bounds = replace(bounds, edge_noise=bounds.edge_noise + coasting, sum_noise=sums)
+    problem = replace(problem, dead_band=certified.dead_band, disturbance=bounds)
     proof = until_saturation(problem, tuning, floor, amplitude)
     return replace(_finished(problem, tuning, proof, certified.min_levels), zoom=True)
 

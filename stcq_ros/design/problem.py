@@ -49,6 +49,7 @@ class Zoom:
 
     floor: float  # of a measured edge error once the fleet has formed, m
     amplitude: float  # what it may exceed that by at first, m
+    coasting: float  # what a measurement may err by in addition, if a scan misses the neighbour, m
     pins: Pins = Pins()  # those of its levels, range floor, decay and thresholds count
     is_required: bool = False  # even if the certified range is no wider, or bounds the error well
 

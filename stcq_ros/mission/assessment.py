@@ -171,7 +171,7 @@ def _run(mission: Mission, settling: _Settling, seed: int, most: int) -> tuple[f
 
 
 def _assumptions(mission: Mission, problem: Problem, design: Design) -> tuple[str, ...]:
-    platform, disturbance = mission.platform, problem.disturbance
+    platform, disturbance = mission.platform, design.disturbance
     slots = "where the plan begins" if mission.is_planned else "their slots"
     start = f"robots start within {design.initial_bound:g} m of {slots} on each axis, less a common offset"
     if problem.is_exact:

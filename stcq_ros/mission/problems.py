@@ -11,6 +11,7 @@ from ..design.problem import Pins, Problem, Zoom
 from ..design.rounding import nearest, up
 from ..errors import InputError
 from .disturbance import (
+    LONGEST_INTERVAL,
     REST_INTERVAL,
     dead_band_of,
     disturbance_of,
@@ -33,6 +34,7 @@ USUAL_MISFIT = 0.02
 
 _LENGTH_STEP = 0.25  # m to which the lengths of planned edges are rounded up, so that designs recur
 _SMALLEST = 1e-30
+_FARTHEST_COAST = 1.0  # m that two robots are expected to drive between two samples, at most
 _OVERSHOOT = 1.5  # how far an edge's error is expected to grow beyond the largest one that was measured
 
 
@@ -128,7 +130,12 @@ def _zooming(mission: Mission, problem: Problem, largest: float) -> Problem:
         names, edges = problem.names, problem.graph.edges
         longest = max(_slot_distance(mission, names[one], names[other]) for one, other in edges)
         formed = min(measurement_error(mission.platform, longest), noise)
-    zoom = Zoom(formed + problem.dead_band / 2.0, largest + noise - formed, is_required=bool(protocol.zoom))
+    coasting = problem.disturbance.drift * min(
+        mission.platform.base.max_speed * LONGEST_INTERVAL, _FARTHEST_COAST
+    )
+    zoom = Zoom(
+        formed + problem.dead_band / 2.0, largest + noise - formed, coasting, is_required=bool(protocol.zoom)
+    )
     return replace(problem, zoom=zoom).with_pins(problem.pins)
 
 

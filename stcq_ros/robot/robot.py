@@ -20,6 +20,7 @@ from .supervisor import Supervisor
 _REPEAT = 0.09  # s after which a held command is sent again, for bases with a time-out and for the watchdog
 _COMMAND_SPACING = 0.04  # s: fast odometry does not make for more commands
 _LEAP = 2.0 * events.TICK_PERIOD  # s without any event, which means a stall or a step of the clock
+_INTRODUCTION = 2.0  # s of an epoch in which a neighbour may not know of it yet, and so ignore an index
 _ECHO = 0.2  # s after a new input at which a beacon repeats its index
 
 
@@ -146,8 +147,9 @@ class Robot:
             self._power.need_by(now, now)
             return
         before = controller.epoch.velocity(now)
-        controller.sample(now)
-        self._supervisor.peers.note_own_index(now)
+        controller.sample(now, self._supervisor.surveyed)
+        if now > controller.epoch.start + _INTRODUCTION:
+            self._supervisor.peers.note_own_index(now)
         if controller.epoch.velocity(now) != before:
             self._supervisor.peers.speak_by(now + _ECHO)
         self._drive()

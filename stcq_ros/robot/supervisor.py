@@ -33,7 +33,7 @@ from .verification.verifier import Verifier
 _SETTLING = 1.0  # s after a plan has ended, in which the robots may still be catching up with it
 # Reasons for a new round that are no fault.
 _ROUTINE = ("shape", "edge", "plan", "order", "shutdown", "search", "correction")
-_HUSH = 1.0  # s from the last news until a robot is quiet, so that a beacon repeats that news first
+_HUSH = 0.6  # s from the last survey until a robot is quiet; the beacon that says so repeats the surveys
 
 
 class Supervisor:
@@ -78,6 +78,11 @@ class Supervisor:
     def may_move(self) -> bool:
         """Whether the robot is in an epoch or in a search."""
         return self.controller is not None or self.localizer.search is not None
+
+    @property
+    def surveyed(self) -> dict[str, complex]:
+        """While the fleet is quiet, this robot's position minus each neighbour's, as it has been averaged."""
+        return self.verifier.averages() if self.verifier is not None and self.peers.is_quiet else {}
 
     def command(self, now: float) -> Drive:
         """The velocity to command now. A robot does not move off before it has heard its neighbours."""

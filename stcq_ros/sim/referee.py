@@ -47,6 +47,11 @@ class Referee:
         """What the robots themselves have verified, if all have."""
         return fleet_verified_error(self._verified.values())
 
+    @property
+    def is_verified(self) -> bool:
+        """Whether that is within the tolerance."""
+        return self.verified_error is not None and self.verified_error <= self._mission.tolerance
+
     def hear(self, robot: str, time: float, actions: Iterable[Action]) -> None:
         """Take in what one robot did at `time`."""
         for action in actions:

@@ -1,5 +1,6 @@
 """Runs one epoch: samples when it is due, tracks the reference point, and notices when assumptions break."""
 
+from collections.abc import Mapping
 from math import exp, inf
 
 from ...mission.model import Mission
@@ -59,8 +60,11 @@ class EpochController:
         """Whether the operator has steered lately, so that the sensor stays on."""
         return now - self._last_steered < _ATTENTIVE
 
-    def sample(self, now: float) -> None:
-        """Measure, quantize and publish. For a neighbour that is not seen, its prediction stands in."""
+    def sample(self, now: float, surveyed: Mapping[str, complex]) -> None:
+        """Measure, quantize and publish. For a neighbour that is not seen, its prediction stands in.
+
+        What has been `surveyed` replaces the tracks, whose noise would now and then wake a fleet at rest.
+        """
         epoch, tracker = self.epoch, self._tracker
         if tracker.has_news:
             tracker.update(now, "sample", set(tracker.neighbours).difference(epoch.followed))
@@ -69,7 +73,7 @@ class EpochController:
         here = epoch.reference(now)
         if self.is_parked and abs(here - centre) <= self._platform.base.resting_error:
             here = centre
-        relative = {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours}
+        relative = {name: here - tracker.tracks[name].at(now) for name in epoch.neighbours} | dict(surveyed)
         missed = tuple(name for name in epoch.neighbours if tracker.tracks[name].missing_since < inf)
         self.monitor.check_sample(now, relative)
         sample = epoch.sample(now, relative, centre, missed)

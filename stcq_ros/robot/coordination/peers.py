@@ -9,10 +9,9 @@ from ...mission.model import Mission
 from ..events import TICK_PERIOD
 from ..formats.radio import Beacon, IndexMessage
 
-_PERIOD = 1.0  # s between beacons when nothing happens
-_QUIET_PERIOD = 20.0  # the same for a quiet robot, whose indices show that it lives
-_QUIET_GAP = REST_INTERVAL + 0.25  # s for which a quiet robot may send nothing at all
-_GRACE = 0.5  # s beyond either, after which a neighbour is overdue
+_GAP, _QUIET_GAP = 1.0, REST_INTERVAL + 0.25  # s for which a robot may send neither an index nor a beacon
+_PERIOD, _QUIET_PERIOD = 1.5, 20.0  # s for which it may send no beacon
+_GRACE = 0.5  # s beyond the gap, after which a neighbour is overdue
 _ASKING = 1.5  # s for which an overdue neighbour is asked to answer, before it is given up
 _QUICK = 0.15  # s between beacons while something is being settled
 _SPACING = 0.04
@@ -79,7 +78,7 @@ class Peers:
         """
         quiet = [name for name in neighbours if self._is_said_quiet(name)]
         for name in quiet:
-            self._expected[name] = min(self._expected[name], max(now, self._alive[name] + _PERIOD + _GRACE))
+            self._expected[name] = min(self._expected[name], max(now, self._alive[name] + _GAP + _GRACE))
         awaited = any(0.0 <= now - self._expected[name] <= _ASKING + 2.0 * TICK_PERIOD for name in quiet)
         if awaited and self.is_asking(now):
             self.speak_often()
@@ -113,6 +112,11 @@ class Peers:
     def is_asking(self, now: float) -> bool:
         """Whether a neighbour is overdue but not yet given up. Asking keeps packet loss from looking like death."""
         return any(0.0 <= now - expected <= _ASKING for expected in self._expected.values())
+
+    @property
+    def are_quiet(self) -> bool:
+        """Whether every neighbour has said that it is quiet."""
+        return all(map(self._is_said_quiet, self.heard))
 
     def all_know(self, serial: int, now: float) -> bool:
         """Whether every neighbour that is heard has the operator's order of this number."""
@@ -150,14 +154,15 @@ class Peers:
             self.speak_by(now)
 
     def note_own_index(self, now: float) -> None:
-        """An index has been sent, which spares a quiet robot a beacon."""
+        """An index has been sent. It is a sign of life, so the next beacon can wait."""
         self._indexed = now
 
     def is_turn(self, now: float) -> bool:
         """Whether to send a beacon now; if so, it is taken as sent."""
-        if now < min(self._due, max(self._sent, self._indexed) + _QUIET_GAP):
+        gap, period = (_QUIET_GAP, _QUIET_PERIOD) if self.is_quiet else (_GAP, _PERIOD)
+        if now < min(self._due, self._sent + period, max(self._sent, self._indexed) + gap):
             return False
-        self._sent, self._due = now, now + (_QUIET_PERIOD if self.is_quiet else _PERIOD)
+        self._sent, self._due = now, inf
         return True
 
     def _is_said_quiet(self, neighbour: str) -> bool:
@@ -165,4 +170,4 @@ class Peers:
 
     def _note_life(self, neighbour: str, now: float, is_quiet: bool) -> None:
         self._alive[neighbour] = now
-        self._expected[neighbour] = now + (_QUIET_GAP if is_quiet else _PERIOD) + _GRACE
+        self._expected[neighbour] = now + (_QUIET_GAP if is_quiet else _GAP) + _GRACE

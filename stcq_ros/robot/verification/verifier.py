@@ -119,8 +119,15 @@ class Verifier:
         if not all(map(self._counts, pool.surveys.values())):
             self._peers.speak_often()  # it has missed that something moved
 
+    def averages(self) -> dict[str, complex]:
+        """This robot's position minus each neighbour's in the local frame. It needs a complete survey."""
+        aligned = rect(1.0, self._odometry.alignment)
+        return {other: self._surveyor.average(other)[0] * aligned for other in self._epoch.neighbours}
+
     def pool(self) -> Pool | None:
         """What to tell the neighbours. With planned motion every robot hears all others, and need not relay."""
+        if self.verdict is not None and self._peers.are_quiet:
+            return Pool(self._stirred, {})  # so they have all surveys
         own = self._numbers[self._name]
         told = {n: survey for n, survey in self._surveys.items() if n == own or not self._mission.is_planned}
         return Pool(self._stirred, told) if self._has_surveys else None

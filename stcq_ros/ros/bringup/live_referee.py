@@ -15,7 +15,7 @@ from ...sim.referee import Referee
 from ..io.diagnostics import PREFIX
 from ..io.messages import seconds
 
-_JUDGED = ("Started", "Sampled", "Note", "Turned")
+_JUDGED = ("Started", "Sampled", "Note", "Turned", "Verified")
 
 
 class LiveReferee:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 from std_msgs.msg import Empty
@@ -21,11 +22,13 @@ from ..runtime.spin import LeanNode, Spinner, interruption, ros_context
 from .live_referee import LiveReferee
 from .processes import simulated_fleet
 
+_VERIFYING = 30.0  # s that the robots get to verify a formation that has held
+
 
 def run_mission(
     mission: Mission, out: Path, domain: int, seed: int, progress: Callable[[str], None]
 ) -> tuple[Outcome, bool]:
-    """Run until the formation has held or the duration is over, leaving `out/bag`. Also say if it was cut short."""
+    """Run until the formation is verified or the duration is over, leaving `out/bag`. Say if it was cut short."""
     isolate_this_process(domain)
     os.environ["ROS_LOG_DIR"] = str(out / "logs" / "ros")
     path = (out / "mission.yaml").resolve()
@@ -82,6 +85,7 @@ def _follow(
 ) -> None:
     """Spin until the run is over. Raises RunError if a process ends, or the first epoch does not begin."""
     referee = live.referee
+    held_since = inf
     start_by = time.monotonic() + 40.0 + 3.0 * len(mission.names)
     while not interrupted():
         spinner.spin(0.2)
@@ -89,7 +93,8 @@ def _follow(
         if referee.first_start is not None and live.time is not None:
             elapsed = time.time() - referee.first_start
             progress(f"{elapsed:4.1f} s, error {referee.error:.3f} m, {len(referee.events)} samples")
-            if referee.has_held(live.time) or elapsed >= mission.duration:
+            held_since = min(held_since, elapsed) if referee.has_held(live.time) else inf
+            if elapsed >= min(mission.duration, held_since + _VERIFYING * (not referee.is_verified)):
                 return
         elif time.monotonic() > start_by:
             reasons = "; ".join(f"{name} {why}" for name, why in list(referee.waiting().items())[:6])
