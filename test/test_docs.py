@@ -166,9 +166,11 @@ def test_the_certificate_page_gives_the_gain_over_the_papers_proof(tmp_path):
 
 
 def test_the_readme_gives_the_designs_errors():
-    (sentence,) = re.findall(r"It is about (.*?) for six Burgers", prose(PAGES[0]))
+    (sentence,) = re.findall(r"The bounds are (.*?) for six Burgers", prose(PAGES[0]))
     designs = [designed("hexagon"), designed("burgers")]
-    assert_rounded(sentence, [x for d in designs for x in (d["guaranteed_error"], 100 * d["expected_error"])])
+    assert_rounded(
+        sentence, [x for d in designs for x in (100 * d["resting_error_bound"], d["guaranteed_error"])]
+    )
 
 
 def test_the_theory_page_gives_the_figures_of_the_papers_example():

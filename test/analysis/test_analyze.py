@@ -69,7 +69,9 @@ def test_causes_intervals_delays_and_the_closest_approach(plain):
         assert robot["min_interval"] > 0.0
         assert robot["median_delay"] == pytest.approx(0.03, abs=0.002)
         counts = plain.fleet.hosts[name].robot.status().counts
-        assert robot["frames_read"] == {use: counts[f"{use}_frames"] for use in ("sample", "guard", "search")}
+        assert robot["frames_read"] == {
+            use: counts[f"{use}_frames"] for use in ("sample", "guard", "search", "survey")
+        }
         assert robot["stops"] == robot["restarts"] == robot["lost_indices"] == 0
     at = plain.outcome.positions
     apart = min(np.linalg.norm(at[:, i] - at[:, j], axis=1).min() for i, j in combinations(range(3), 2))
@@ -154,7 +156,7 @@ def test_an_error_beyond_the_bound_is_said(plain, tmp_path):
         fields["pose"]["position"]["x"] += 50.0
 
     bag = copy_bag(plain.bag, tmp_path / "bag", on("/a/ground_truth", 80, edited(throw)))
-    assert "exceeded its certified bound" in told(analyze([bag]))
+    assert "exceeded its bound in motion" in told(analyze([bag]))
 
 
 @pytest.mark.slow

@@ -28,7 +28,7 @@ def test_it_is_analysed_as_when_it_was_made(tmp_path, capsys):
     assert result["settling_time"] == pytest.approx(4.656, abs=0.02)
     assert [leg["shape"] for leg in result["legs"]] == ["home", "wide"]
     assert result["robots"]["a"]["causes"] == {"start": 2, "threshold": 4, "max_interval": 7}
-    assert result["robots"]["b"]["frames_read"] == {"sample": 13, "guard": 29, "search": 9}
+    assert result["robots"]["b"]["frames_read"] == {"sample": 13, "guard": 29, "search": 9, "survey": 0}
 
 
 def test_its_measurements_still_tell_the_error(tmp_path):

@@ -52,11 +52,12 @@ def test_the_verdict_is_plain_and_the_command_goes_on(design, text, words):
     assert "assumes that" in printed
 
 
-def test_what_is_expected_lies_within_what_is_guaranteed(design):
+def test_a_bound_within_the_tolerance_is_no_guarantee_on_a_real_platform(design):
     result = json.loads(design(PAIR + "tolerance: 0.15\nprotocol: {dead_band: 0.01, gain: 0.1}", "--json")[1])
     assert result["certificate"] == "edgewise"
     assert 0 < result["expected_error"] < result["guaranteed_error"] < 0.15
-    assert result["expected_time"] < result["guaranteed_time"]
+    assert result["expected_error"] < result["resting_error_bound"] < result["guaranteed_error"]
+    assert (result["is_guarantee"], result["guaranteed_time"]) == (False, None)
 
 
 def test_the_edge_that_a_refusal_names_cures_it(design):

@@ -13,7 +13,14 @@ from ...robot.perception.sensors.returns import Array
 from . import measures, wiring
 from .finding import Finding
 from .lidar import Lidar
-from .observation import ODOMETRY_TYPE, Observation, odometry_topic, scan_topics, transform_topics
+from .observation import (
+    ODOMETRY_TYPE,
+    Observation,
+    index_topic,
+    odometry_topic,
+    scan_topics,
+    transform_topics,
+)
 from .odometry import check_odometry
 from .transforms import Pose, mount_in
 
@@ -42,6 +49,11 @@ class Examination:
     def at_start(self) -> measures.Span | None:
         """When the robots stood at their start positions, as far as anybody knows: before any of them moved."""
         if any(heard[0].decision or heard[0].round.moved for heard in self.beacons.values() if heard):
+            return None
+        # A quiet fleet may send no beacon in a short bag, but its indices show that it runs.
+        if not any(self.beacons.values()) and any(
+            index_topic(self.mission, robot) in self.observation.heard for robot in self.robots
+        ):
             return None
         if len(self.robots) == 1 or not self.standstills or self.standstills[0][0] > -inf:
             return None

@@ -91,6 +91,11 @@ def command_topic(mission: Mission, robot: str) -> str:
     return topic_of(mission, robot, mission.platform.base.command_topic)
 
 
+def index_topic(mission: Mission, robot: str) -> str:
+    """The full name of a robot's indices."""
+    return topic_of(mission, robot, topics.INDEX)
+
+
 def beacon_topic(mission: Mission, robot: str) -> str:
     """The full name of a robot's beacons."""
     return topic_of(mission, robot, topics.BEACON)

@@ -14,6 +14,7 @@ from .observation import (
     Observation,
     beacon_topic,
     command_topic,
+    index_topic,
     odometry_topic,
     scan_topics,
     stamp_of,
@@ -27,6 +28,7 @@ LONGEST = 120.0
 
 _CLOCK = "/clock"
 _BEACON_TYPE = "std_msgs/msg/UInt8MultiArray"
+_INDEX_TYPE = "std_msgs/msg/Int64MultiArray"
 
 
 def recorded(mission: Mission, path: Path, progress: Callable[[float], None] | None = None) -> Observation:
@@ -78,6 +80,7 @@ def _types(mission: Mission, observation: Observation) -> dict[str, str]:
     for robot in observation.robots:
         types[odometry_topic(mission, robot)] = ODOMETRY_TYPE
         types[beacon_topic(mission, robot)] = _BEACON_TYPE
+        types[index_topic(mission, robot)] = _INDEX_TYPE
         types |= dict.fromkeys(scan_topics(mission, robot), MESSAGE_TYPES[mission.platform.sensor.kind])
         types |= dict.fromkeys(transform_topics(mission, robot), TRANSFORMS_TYPE)
         if (commands := command_topic(mission, robot)) in observation.graph.bases:

@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 _PERIOD = 0.5  # s of wall time
 _PATIENCE = 3.0
+_LOADING = 20.0  # s that a simulator may take to its first step before that is worth a warning
 _REMINDER = 30.0
 
 
@@ -26,7 +27,7 @@ class ClockWatch:
         time, self.fault = self._node.get_clock().now().nanoseconds, ""
         if time != self._time:
             self._time, self._stepped = time, monotonic()
-        elif monotonic() - self._stepped > _PATIENCE:
+        elif (silence := monotonic() - self._stepped) > _PATIENCE:
             if time or self._node.count_publishers("/clock"):
                 self.fault = "`use_sim_time` is set, and /clock stands still: let the simulation run"
             else:
@@ -34,6 +35,8 @@ class ClockWatch:
                     "`use_sim_time` is set, but nobody publishes /clock: start the simulator and bridge its "
                     "clock, or on a real robot leave `use_sim_time` out"
                 )
-            self._node.get_logger().warning(self.fault, throttle_duration_sec=_REMINDER)
+            is_loading = not time and self._node.count_publishers("/clock") and silence < _LOADING
+            if not is_loading:
+                self._node.get_logger().warning(self.fault, throttle_duration_sec=_REMINDER)
         if time or self.fault:  # until then it is not known whether the clock will come
             self._report()

@@ -12,9 +12,11 @@ from stcq_ros.analysis.doctor.transforms import mount_in
 from stcq_ros.mission.load import load_mission
 from stcq_ros.mission.presets import PRESETS
 from stcq_ros.mission.starter import starter_mission
+from support.bags import RecordedFleet, copy_bag
 from support.driver_bags import doctor, record, write_hexagon
 from support.live import write_mission
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
+from support.trial import CONFIG
 
 TWIST = "geometry_msgs/msg/Twist"
 
@@ -61,6 +63,14 @@ def test_the_start_positions_show_a_wrong_mount(mount, words, tmp_path, capsys):
     ]
     assert len(faults) >= 4
     assert all(kind == "mount" and words in text for (_, kind), text in faults.items())
+
+
+def test_a_running_fleet_is_not_held_against_its_start_positions_for_lack_of_beacons(tmp_path, capsys):
+    path = CONFIG / "hexagon.yaml"
+    with RecordedFleet(load_mission(path), tmp_path / "whole", begin=30.0) as fleet:
+        fleet.run(35.0)
+    bag = copy_bag(tmp_path / "whole", tmp_path / "bag", lambda r: None if "beacon" in r.topic else r)
+    assert not doctor(capsys, path, bag)["faults"]
 
 
 def test_with_a_plan_only_a_split_fleet_is_out_of_sight(tmp_path, capsys):

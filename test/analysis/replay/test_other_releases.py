@@ -106,7 +106,7 @@ def raise_index(items):
 
 
 def move_neighbour(items):
-    items["Sampled"][7]["b"][0] += 0.05
+    items["Sampled"][7]["b"][0] += 0.15
 
 
 def postpone(items):
