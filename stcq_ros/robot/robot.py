@@ -10,6 +10,7 @@ from . import events
 from .actions import Action, WakeAt
 from .control.base_controller import STAND
 from .coordination.orders import Orders
+from .coordination.peers import PERIOD
 from .formats.radio import Beacon, IndexMessage, MalformedError, Mode, OtherReleaseError
 from .perception.odometry import DeadReckoning
 from .perception.sensor_power import PowerSwitch
@@ -22,6 +23,7 @@ _COMMAND_SPACING = 0.04  # s: fast odometry does not make for more commands
 _LEAP = 2.0 * events.TICK_PERIOD  # s without any event, which means a stall or a step of the clock
 _INTRODUCTION = 2.0  # s of an epoch in which a neighbour may not know of it yet, and so ignore an index
 _ECHO = 0.2  # s after a new input at which a beacon repeats its index
+_SLIGHT = 0.03  # m: an index needs no echo if its loss would misplace the robot by less
 
 
 class Robot:
@@ -150,7 +152,8 @@ class Robot:
         controller.sample(now, self._supervisor.surveyed)
         if now > controller.epoch.start + _INTRODUCTION:
             self._supervisor.peers.note_own_index(now)
-        if controller.epoch.velocity(now) != before:
+        silence = min(controller.epoch.due - now, PERIOD)
+        if abs(controller.epoch.velocity(now) - before) * silence > _SLIGHT:
             self._supervisor.peers.speak_by(now + _ECHO)
         self._drive()
 

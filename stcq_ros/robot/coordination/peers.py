@@ -9,9 +9,9 @@ from ...mission.model import Mission
 from ..events import TICK_PERIOD
 from ..formats.radio import Beacon, IndexMessage
 
-_GAP, _QUIET_GAP = 1.0, REST_INTERVAL + 0.25  # s for which a robot may send neither an index nor a beacon
-_PERIOD, _QUIET_PERIOD = 1.5, 20.0  # s for which it may send no beacon
-_GRACE = 0.5  # s beyond the gap, after which a neighbour is overdue
+_GAP, _QUIET_GAP = 1.2, REST_INTERVAL + 0.25  # s for which a robot may send neither an index nor a beacon
+PERIOD, _QUIET_PERIOD = 1.5, 20.0  # s for which it may send no beacon
+_GRACE = 0.3  # s beyond the gap, after which a neighbour is overdue
 _ASKING = 1.5  # s for which an overdue neighbour is asked to answer, before it is given up
 _QUICK = 0.15  # s between beacons while something is being settled
 _SPACING = 0.04
@@ -159,7 +159,7 @@ class Peers:
 
     def is_turn(self, now: float) -> bool:
         """Whether to send a beacon now; if so, it is taken as sent."""
-        gap, period = (_QUIET_GAP, _QUIET_PERIOD) if self.is_quiet else (_GAP, _PERIOD)
+        gap, period = (_QUIET_GAP, _QUIET_PERIOD) if self.is_quiet else (_GAP, PERIOD)
         if now < min(self._due, self._sent + period, max(self._sent, self._indexed) + gap):
             return False
         self._sent, self._due = now, inf

@@ -95,3 +95,15 @@ def test_an_agent_that_restarts_among_quiet_ones_is_believed_at_once():
     trial.fleet.boot("r2")
     assert trial.until(lambda: trial.status("r1").state == "holding", 2.5)
     at_rest(trial)
+
+
+def test_a_beacon_repeats_an_index_whose_loss_would_matter_and_no_other():
+    trial = Trial(example("hexagon")).run(4.0)
+    log = [(time, action) for time, name, action in trial.log if name == "r1"]
+    first = next(time for time, action in log if isinstance(action, actions.SendIndex))
+    beacons = [
+        time - first for time, action in log if isinstance(action, actions.SendBeacon) and time > first
+    ]
+    assert beacons[0] == pytest.approx(0.2, abs=0.06)
+    indices = {action.index for action in trial.of_kind(actions.Sampled, "r1")}
+    assert len(beacons) < len(indices) / 2
