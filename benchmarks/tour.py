@@ -1,4 +1,4 @@
-"""`config/tour.yaml` over many seeds, and the indices of a moving fleet against those of one that stands."""
+"""`config/tour.yaml` over many seeds, and the indices of a moving fleet against a standing one that is not quiet."""
 
 from statistics import median
 
@@ -22,7 +22,7 @@ def tour(seed):
 
 
 def indices(seed, velocity):
-    trial = Trial(example("hexagon", world={"margin": 4.0}), seed).run(25.0)
+    trial = Trial(example("hexagon", world={"margin": 4.0}, protocol={"rest_interval": 0}), seed).run(25.0)
     before = len(trial.of_kind(SendIndex))
     trial.steer(velocity, 30.0)
     return len(trial.run(30.0).of_kind(SendIndex)) - before

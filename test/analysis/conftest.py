@@ -12,10 +12,10 @@ MONTHS = 8e6  # s
 
 @pytest.fixture(scope="session")
 def plain(tmp_path_factory):
-    """Three robots form a triangle, over a radio that takes 30 ms."""
+    """Three robots form a triangle, over a radio that takes 20 ms."""
     bag = tmp_path_factory.mktemp("plain") / "bag"
     with RecordedFleet(parse_mission(TRIANGLE), bag) as fleet:
-        fleet.radio.delay = 0.03
+        fleet.radio.delay = 0.02
         fleet.run(14.0)
     return SimpleNamespace(bag=bag, fleet=fleet, outcome=fleet.referee.outcome(0))
 

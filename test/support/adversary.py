@@ -93,7 +93,7 @@ def tight_design(seed):
     rng = random.Random(seed)
     problem = random_problem(rng)
     floor = 0.01 + rng.uniform(1.0, 8.0) * problem.disturbance.edge_noise + problem.dead_band
-    zoom = Zoom(floor, rng.uniform(2.0, 3.0), is_required=True)
+    zoom = Zoom(floor, rng.uniform(2.0, 3.0), coasting=0.0, is_required=True)
     problem = replace(problem, zoom=zoom, rest_interval=rng.choice([0.0, 4.0]))
     design = quick_design(problem)
     each = (np.array(list(values.values())) for values in (design.threshold, design.max_interval))

@@ -106,7 +106,7 @@ def raise_index(items):
 
 
 def move_neighbour(items):
-    items["Sampled"][7]["b"][0] += 0.15
+    items["Sampled"][7]["b"][0] += 0.25  # more than a step of the quantizer
 
 
 def postpone(items):

@@ -45,7 +45,8 @@ def test_a_sample_may_be_as_late_as_the_mission_says(lateness, holds):
 def test_an_edge_that_is_longer_than_the_noise_was_taken_for_breaks_it():
     robots = {"a": {"start": [0, 0], "slot": [0, 0]}, "b": {"start": [0.8, 0], "slot": [0.8, 0]}}
     platform = {"heading_error": 0.03, "start_error": 0.01}
-    keys = {"robots": robots, "edges": [["a", "b"]], "platform": platform, "protocol": {"dead_band": 0.5}}
+    protocol = {"dead_band": 0.5, "zoom": False}  # a tight range would allow for missed neighbours too
+    keys = {"robots": robots, "edges": [["a", "b"]], "platform": platform, "protocol": protocol}
     trial = Trial(mission_of(keys))
     assert not doubts(trial)
     for _ in range(4):  # slowly enough to stay on its neighbour's track
