@@ -1,7 +1,8 @@
 """A live bag of each release, and the figures that this release read from it. Never make either anew.
 
 Under `stcq run`, with release 0.1.0, three Burger agents formed a triangle over DDS, travelled 0.2 m and changed its
-shape. With 0.2.0, two Burgers with no start positions searched, followed a plan and turned.
+shape. With 0.2.0, two Burgers with no start positions searched, followed a plan and turned. With 0.3.0, two
+Burgers formed with a tight range, and verified their error.
 """
 
 import json
@@ -24,7 +25,7 @@ def leaves(value, path=()):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["release_0_1_0", "release_0_2_0"])
+@pytest.mark.parametrize("name", ["release_0_1_0", "release_0_2_0", "release_0_3_0"])
 def test_it_analyses_to_the_same_figures(name, tmp_path, capsys):
     status, result = stcq(capsys, "analyze", STORED / f"{name}.mcap.zstd", "--out", tmp_path / "report.html")
     found = leaves(result)
@@ -41,7 +42,8 @@ def test_it_replays_with_no_mismatch(capsys):
     assert result["level"] == "protocol"
 
 
-def test_one_with_a_search_and_a_plan_replays_too(capsys):
-    status, result = stcq(capsys, "replay", STORED / "release_0_2_0.mcap.zstd")
+@pytest.mark.parametrize("name", ["release_0_2_0", "release_0_3_0"])
+def test_those_of_later_releases_replay_too(name, capsys):
+    status, result = stcq(capsys, "replay", STORED / f"{name}.mcap.zstd")
     assert (status, result["mismatches"], result["not_replayed"]) == (0, 0, [])
     assert result["decisions"] >= 8
