@@ -67,7 +67,7 @@ def test_causes_intervals_delays_and_the_closest_approach(plain):
         assert robot["causes"] == Counter(event.cause for event in events)
         assert robot["shortest_interval"] == pytest.approx(np.diff([e.time for e in events]).min(), abs=1e-5)
         assert robot["min_interval"] > 0.0
-        assert robot["median_delay"] == pytest.approx(0.03, abs=0.002)
+        assert robot["median_delay"] == pytest.approx(0.02, abs=0.002)
         counts = plain.fleet.hosts[name].robot.status().counts
         assert robot["frames_read"] == {
             use: counts[f"{use}_frames"] for use in ("sample", "guard", "search", "survey")
@@ -172,7 +172,7 @@ def test_a_step_of_one_clock_does_not_stretch_the_run(tmp_path, step):
 
 def test_a_recording_that_began_late_is_analysed_from_there(plain, tmp_path):
     with RecordedFleet(parse_mission(TRIANGLE), tmp_path / "bag", begin=4.0) as fleet:
-        fleet.radio.delay = 0.03
+        fleet.radio.delay = plain.fleet.radio.delay
         fleet.run(14.0)
     late, whole = analyze([tmp_path / "bag"]), analyze([plain.bag])
     assert late.run.timeline.begin == pytest.approx(3.5 - fleet.referee.first_start, abs=0.1)

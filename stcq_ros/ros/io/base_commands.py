@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from ...mission.model import Mission
 from ...robot.formats import topics
-from .twist import TWIST_TYPES, WATCHDOG, TwistPublisher, choose_kind, first_kind, kinds_of
+from .twist import TWIST_TYPES, WATCHDOG, TwistPublisher, choose_kind, first_kind, is_nameless, kinds_of
 
 _BASE_PATIENCE = 3.0  # s for which a base may be missing before that is said
 _WATCHDOG_PATIENCE = 5.0  # s likewise
@@ -26,12 +26,14 @@ class BaseCommands:
         self._needs_watchdog = expect_watchdog and base.timeout is None
         # No base hears a guess, and a recorder would take its type for the topic's.
         self._guessing = self._automatic
-        self._base_seen = self._watchdog_seen = monotonic()
+        self._is_heard = False  # by a base, or by a nameless subscriber that may turn out to be a tool
+        self._began = self._base_seen = self._watchdog_seen = monotonic()
         self._warned = -inf
         self.warning = ""
 
     def publish(self, x: float, y: float, turn: float) -> None:
         """Send a command, unless the search for the base has only just begun."""
+        self._guessing &= not (self._is_heard and any((x, y, turn)))
         if not self._guessing:
             self._publisher.publish(x, y, turn)
 
@@ -42,16 +44,17 @@ class BaseCommands:
         kinds = kinds_of(subscribers)
         if self._automatic:
             publisher.use(choose_kind(kinds, publisher.kind))
-        if publisher.kind in kinds:
+        self._is_heard = publisher.kind in kinds
+        if self._is_heard:
             self._base_seen = now
         watched = {
             TWIST_TYPES.get(end.topic_type) for end in subscribers if end.node_name.startswith(WATCHDOG)
         }
         if publisher.kind in watched or not self._needs_watchdog:
             self._watchdog_seen = now
-        no_base = now - self._base_seen > _BASE_PATIENCE
-        self._guessing &= not (kinds or no_base)
-        if no_base:
+        named = kinds_of(end for end in subscribers if not is_nameless(end))
+        self._guessing &= not named and now - self._began <= _BASE_PATIENCE
+        if now - self._base_seen > _BASE_PATIENCE:
             self._warn(
                 now, f"no base takes {publisher.kind} twists on {self._topic}: `stcq doctor` says more"
             )

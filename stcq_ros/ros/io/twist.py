@@ -51,13 +51,18 @@ def is_onlooker(endpoint: Any) -> bool:
     return bool(endpoint.node_name.startswith(_ONLOOKERS))
 
 
+def is_nameless(endpoint: Any) -> bool:
+    """Whether the node of a publisher or subscriber is unknown, for now or for good."""
+    return endpoint.node_name in _NAMELESS
+
+
 def kinds_of(endpoints: Iterable[Any]) -> set[str]:
     """The kinds of twist that these publishers or subscribers use, onlookers apart.
 
     A nameless one may be an onlooker that is still guessing, so it counts only if there is no other.
     """
     ends = [end for end in endpoints if end.topic_type in TWIST_TYPES and not is_onlooker(end)]
-    named = [end for end in ends if end.node_name not in _NAMELESS]
+    named = [end for end in ends if not is_nameless(end)]
     return {TWIST_TYPES[end.topic_type] for end in named or ends}
 
 
