@@ -1,7 +1,6 @@
 """Runs a node as a process that can still publish after it is told to end."""
 
 import atexit
-import faulthandler
 import os
 import signal
 import sys
@@ -20,6 +19,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ...errors import InputError
+from .exit_deadlines import fail_if_it_hangs, succeed_if_it_hangs
 
 try:
     from rclpy import event_handler as qos_events
@@ -27,9 +27,6 @@ except ImportError:  # Humble
     from rclpy import qos_event as qos_events
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-
-EXIT_DEADLINE = 8.0
-"""Seconds. It leaves a busy computer time, and comes before `ros2 launch` kills a process, 10 s after Ctrl-C."""
 
 
 def start_ros(arguments: list[str] | None, context: Any = None) -> None:
@@ -160,25 +157,22 @@ def _spin(node: Any, interrupted: threading.Event, halt: Callable[[Any], None] |
         spinner.end()
 
     threading.Thread(target=await_signal, daemon=True).start()
+    has_succeeded = False
     try:
         spinner.spin()
+        has_succeeded = True
     finally:
         if halt is None:
             node.close()
-            _set_exit_deadline()
+            fail_if_it_hangs()
         else:
             halt(node)
-            _set_exit_deadline()
+            fail_if_it_hangs()
             node.close()
+        if has_succeeded:
+            succeed_if_it_hangs()
         spinner.close()
         node.destroy_node()
-
-
-def _set_exit_deadline() -> None:
-    """The kernel keeps it, since a thread of Python's could not run while a library hangs with the GIL."""
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_REAL, EXIT_DEADLINE)
-    faulthandler.dump_traceback_later(0.9 * EXIT_DEADLINE)  # so that the log shows where it hung
 
 
 def parameter(node: Node, name: str, default: Any, description: str) -> Any:

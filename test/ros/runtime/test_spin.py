@@ -14,29 +14,31 @@ pytestmark = LIVE
 # Put before a node's command, this makes one of its methods hang in C, with the GIL and deaf to signals.
 HANGING = """
 import ctypes, importlib, sys
-from stcq_ros.ros.runtime import spin
+from stcq_ros.ros.runtime import exit_deadlines
 
 def hang(*_):
     while True:
         ctypes.PyDLL(None).pause()
 
 _, owner, method, _, _, name, *sys.argv[1:] = sys.argv
-module, spin.EXIT_DEADLINE = importlib.import_module(name), 2.0
+module = importlib.import_module(name)
+if method == "close":
+    exit_deadlines.EXIT_DEADLINE = 2.0
 setattr(getattr(module, owner), method, hang)
 module.main()
 """
 
 
-@pytest.mark.parametrize("method", ["close", "destroy_node"])
-def test_an_agent_that_hangs_as_it_exits_is_ended_after_its_zero_command(tmp_path, method):
+@pytest.mark.parametrize(("method", "status"), [("close", -signal.SIGALRM), ("destroy_node", 0)])
+def test_an_agent_that_hangs_as_it_exits_is_ended_after_its_zero_command(tmp_path, method, status):
     with LiveFleet(write_mission(tmp_path, route=TRAVEL)) as fleet:
         fleet.start("a", prefix=[sys.executable, "-c", HANGING, "AgentNode", method])
         fleet.start("b")
         fleet.until(lambda: fleet.all_say("running") and fleet.is_driven("a"))
         fleet.agent("a").send_signal(signal.SIGINT)
-        assert fleet.agent("a").wait(PATIENCE) == -signal.SIGALRM
+        assert fleet.agent("a").wait(PATIENCE) == status
         fleet.until(lambda: not fleet.is_driven("a"))
-        assert " in hang" in fleet.log("a_agent")
+        assert (" in hang" in fleet.log("a_agent")) == bool(status)
 
 
 def start_watchdog(domain, prefix=()):
@@ -50,11 +52,11 @@ def start_watchdog(domain, prefix=()):
     return domain.group.children["watchdog"]
 
 
-def test_any_node_that_hangs_after_closing_is_ended(tmp_path):
+def test_any_node_that_hangs_after_closing_ends_without_an_error(tmp_path):
     with Domain(tmp_path) as domain:
         process = start_watchdog(domain, [sys.executable, "-c", HANGING, "WatchdogNode", "destroy_node"])
         process.send_signal(signal.SIGINT)
-        assert process.wait(PATIENCE) == -signal.SIGALRM
+        assert process.wait(PATIENCE) == 0
 
 
 def test_further_sigints_do_not_cut_the_exit_short(tmp_path):
