@@ -69,7 +69,7 @@ class Robot:
             case events.Odometry():
                 self._on_odometry(event, now)
             case events.Frame():
-                self._subsystems.scans.take(event, now, self.shift)
+                self._subsystems.take_frame(event, now, self.shift)
                 if self._awaiting_scan:
                     self._on_timer()
             case events.Tick():

@@ -1,8 +1,10 @@
 """The parts of a robot that concern itself alone: its pose, its sensor, and what is built on those."""
 
+from math import inf
+
 from ..mission.model import Mission, in_plane
 from .actions import Action
-from .events import Odometry
+from .events import Frame, Odometry
 from .perception.odometry import DeadReckoning
 from .perception.scan_buffer import ScanBuffer
 from .perception.sensor_power import PowerSwitch
@@ -44,6 +46,14 @@ class Subsystems:
             return True
         health.check_odometry(odometry, time, now + shift)
         return False
+
+    def take_frame(self, frame: Frame, now: float, shift: float) -> None:
+        """Keep a sensor's message, and note a silence that it ends. Times are as in `ScanBuffer.take`."""
+        scans, time = self.scans, now + shift
+        heard, was_silent = scans.heard, not scans.is_fresh(time) and not self.power.excuses_silence(time)
+        scans.take(frame, now, shift)
+        if was_silent and heard > -inf:
+            self.health.scene_check.note_silence(scans.heard - heard)
 
     def take_alarm(self, now: float) -> tuple[str, str] | None:
         """Check the scan that was last read, and hand over the kind and text of any new symptom."""

@@ -29,6 +29,7 @@ _DEVIATIONS = 3.0  # of the matching, by which it may be off too
 _SLIP = 0.05  # share of a stretch by which it may be off, beyond the platform's drift
 _STAMP_DOUBT = 0.08  # s by which the scans' stamps may be off the odometry's
 _RATE_DOUBT = 0.05  # share by which a sensor may be slower than the mission says
+_LONGEST_HOLD_UP = 5.0  # s
 _REPEATED_FOR = 0.06  # m
 # The metres that the scene must be seen to move, within so many driven, to rule out a delay.
 _PROOF, _PROOF_WITHIN = 0.08, 0.15
@@ -69,6 +70,7 @@ class SceneCheck:
         self._commands = commands
         self._clocks = clocks
         self.doubt = 0.0  # m by which the scans may misplace things, on top of their noise
+        self._held_up = 0.0  # s by which the scans may have been late ever since a silence
         self._reference: _Scan | None = None
         self._odometer: tuple[float, ...] = ()  # at the last scan
         self._steps: deque[Step] = deque(maxlen=50)
@@ -98,6 +100,7 @@ class SceneCheck:
         step = self._compare(reference, scan, distance, angle)
         if step is not None:
             self._steps.append(step)
+            self._held_up = max(self._held_up - _RATE_DOUBT * min(step.time - reference.times[1], 1.0), 0.0)
         self._repeats = [*self._repeats, distance + 0.1 * angle] if self._is_repeated(reference, scan) else []
         symptom = self._disagreement() or self._unproved_delay(moved[0], step)
         if len(self._repeats) > 1 and (symptom or sum(self._repeats) >= _REPEATED_FOR):
@@ -105,6 +108,10 @@ class SceneCheck:
         if symptom:
             self.restart()
         return symptom
+
+    def note_silence(self, seconds: float) -> None:
+        """No scans came for so long. They may have been lost, or be held up and given new stamps from now on."""
+        self._held_up = min(self._held_up + seconds, _LONGEST_HOLD_UP)
 
     def restart(self) -> None:
         """Forget the evidence so far: it has been acted on, or the operator may have mended its cause."""
@@ -143,7 +150,7 @@ class SceneCheck:
 
     def _disagreement(self) -> str:
         steps = list(reversed(self._steps))
-        self.doubt = 0.0
+        self.doubt = _lag(steps, self._held_up)
         for count, (excess, doubt) in enumerate(_stretches(steps, self._platform.base.odometry_drift), 1):
             if excess > 1.0:
                 return diagnose(steps[:count], self._platform.sensor, self._clocks.possible_delay)
@@ -172,11 +179,27 @@ class SceneCheck:
         )
 
 
+def _lag(steps: Sequence[Step], delay: float) -> float:
+    """How far scans that may be `delay` late are behind the robot. The steps are from the newest back.
+
+    It is what the robot has driven in that time, or if less, what the scene shows plus one standard deviation.
+    """
+    error, variance, shown = 0j, 0.0, 0.0
+    for count, step in enumerate(steps if delay else (), 1):
+        error, variance = error + step.error, variance + step.match.deviation**2
+        shown = max(shown, abs(error) + _noise_share(count) * sqrt(variance))
+    return min(shown, sum(abs(step.shift) for step in steps if steps[0].time - step.time < delay))
+
+
+def _noise_share(count: int) -> float:
+    """Each scan ends one step and begins the next, so the noise of all but a stretch's two ends nearly cancels."""
+    return sqrt(1.0 / count + 1.0 / 8.0)
+
+
 def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, float]]:
     """For each stretch from the newest step back, its disagreement as a share of what is allowed, and the metres
     by which the scans may misplace things.
 
-    Each scan ends one step and begins the next, so the noise of all but a stretch's first and last nearly cancels.
     Its worst step may have been a bump, so in a long stretch the mean of the others stands in for it.
 
     Noise gets the benefit of the doubt, unless too few scans have come. The missing ones may be lost, or may wait in
@@ -193,7 +216,7 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
             variance + step.match.deviation**2,
             turn_variance + step.match.turn_deviation**2,
         )
-        noise = _DEVIATIONS * sqrt(1.0 / count + 1.0 / 8.0)
+        noise = _DEVIATIONS * _noise_share(count)
         # An error in the stamps misplaces a scan by the velocity, and distorts a sweep by the turn rate.
         turning = _STAMP_DOUBT * (abs(step.turn_rates[0]) + abs(steps[0].turn_rates[1]))
         timing = _STAMP_DOUBT * abs(step.velocities[0] - steps[0].velocities[1]) + 0.4 * turning

@@ -9,7 +9,7 @@ from stcq_ros.mission.presets import PRESETS
 from stcq_ros.robot import actions, events
 from support import bad_drivers as bad
 from support.fault_free import false_alarms
-from support.faults import with_plans
+from support.faults import run_with_faults, with_plans
 from support.recorded_drive import faults_in, read_drive
 from support.recordings import NEEDS_RECORDINGS, RECORDINGS
 from support.trial import Trial, at_rest, burgers, example, mission_of
@@ -148,6 +148,25 @@ def test_a_growing_backlog_that_noisy_walls_hide_keeps_the_robot_clear_of_a_post
     bad.late(trial.fleet, "r1", 5.0, growth=growth, restamped=True)
     trial.steer(0.1 * outwards, 8.0)
     assert trial.run(8.0).world.closest > 0.07
+
+
+def test_a_delay_that_began_with_a_silence_at_rest_keeps_the_robot_clear_of_a_post():
+    """Among these walls the scans are too noisy to show a lag of 19 cm at once."""
+    result = run_with_faults(600351, motion="planned")
+    assert result.faults[0][1] == "late"
+    assert (result.contacts, result.formed) == (0, True), result.story
+
+
+@pytest.mark.parametrize("outage", [0.0, 3.0])
+def test_only_a_silence_makes_the_guard_allow_for_a_steady_delay(outage):
+    trial = at_rest(pair())
+    host = trial.fleet.hosts["a"]
+    host.sensor_works = not outage
+    trial.run(outage)
+    host.sensor_works = True
+    assert trial.forms(10.0)
+    assert drive(trial, 6) == (None, pytest.approx(0.65, abs=0.1)), trial.story()
+    assert (host.robot._subsystems.guard.margin > 0.01) == bool(outage)
 
 
 def test_lost_scans_are_no_fault():
