@@ -51,8 +51,8 @@ def test_an_arriving_index_moves_the_timer(tmp_path):
             if isinstance(event, IndexHeard) and before and after and status.counts["samples"] == samples:
                 moves.append((after - before, after - status.next_sample))
 
-    # Pinned so that the trigger, not the longest interval, decides when to sample.
-    protocol = {"gain": 0.3, "threshold": 0.05, "max_interval": {"a": 0.7, "b": 1.1}}
+    # Pinned so that `a` samples midway between the triggers of `b`. Robots that sample together hardly move a timer.
+    protocol = {"gain": 0.05, "threshold": 0.2, "max_interval": {"a": 1.0, "b": 6.0}}
     mission = write_mission(tmp_path, apart=2.0, platform="ideal", protocol=protocol)
     parameters = {"mission": str(mission), "robot": "b", "autostart": True}
     with LiveFleet(mission) as fleet:
