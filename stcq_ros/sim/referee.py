@@ -52,6 +52,11 @@ class Referee:
         """Whether that is within the tolerance."""
         return self.verified_error is not None and self.verified_error <= self._mission.tolerance
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether a robot waits for the order to start."""
+        return "idle" in self._states.values()
+
     def hear(self, robot: str, time: float, actions: Iterable[Action]) -> None:
         """Take in what one robot did at `time`."""
         for action in actions:

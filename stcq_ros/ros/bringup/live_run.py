@@ -8,7 +8,7 @@ from dataclasses import replace
 from math import inf
 from pathlib import Path
 
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, String
 
 from ...errors import RunError
 from ...mission.model import Mission
@@ -36,7 +36,7 @@ def run_mission(
     live, failure = LiveReferee(mission), ""
     with interruption() as interrupted, ProcessGroup(out / "logs") as group:
         # No watchdogs: the run ends if an agent does.
-        for process in simulated_fleet(mission, str(path), autostart=True, seed=seed, watchdog=False):
+        for process in simulated_fleet(mission, str(path), autostart=False, seed=seed, watchdog=False):
             group.start(process)
         with _recording_node(mission, out / "bag", live) as spinner:
             try:
@@ -56,11 +56,12 @@ def run_mission(
 
 @contextmanager
 def _recording_node(mission: Mission, bag: Path, live: LiveReferee) -> Iterator[Spinner]:
-    """While it is spun, this node records, feeds the referee, and sends the operator's heartbeat."""
+    """While it is spun, this node records, feeds the referee, and stands in for the operator."""
     with ros_context([]):
         node = LeanNode("stcq_run", start_parameter_services=False)
         recording = Recording(node, mission, mission.names, bag)
         recording.listeners = live.listeners
+        _start_once_heard(node, mission, recording, live)
         if mission.safety.heartbeat is not None:
             beats = node.create_publisher(
                 Empty, topics.of_fleet(mission.namespace, topics.HEARTBEAT), reliable(1)
@@ -73,6 +74,22 @@ def _recording_node(mission: Mission, bag: Path, live: LiveReferee) -> Iterator[
             recording.close()
             spinner.close()
             node.destroy_node()
+
+
+def _start_once_heard(node: LeanNode, mission: Mission, recording: Recording, live: LiveReferee) -> None:
+    """DDS may take seconds to introduce a process, and the bag and the referee would miss what it sent until then."""
+    orders = node.create_publisher(String, topics.of_fleet(mission.namespace, topics.ORDER), reliable())
+    awaited = {
+        topics.of(mission.namespace, robot, topic)
+        for robot in mission.names
+        for topic in (topics.BEACON, topics.GROUND_TRUTH)
+    }
+
+    def start() -> None:
+        if live.referee.is_idle and awaited <= recording.heard:
+            orders.publish(String(data="start"))
+
+    node.create_timer(0.3, start)
 
 
 def _follow(

@@ -26,6 +26,7 @@ class Recording:
         self._node = node
         self._writer = BagWriter(bag, installed_definition, os.environ.get("ROS_DISTRO", ""))
         self.listeners: dict[str, Callable[[bytes], None]] = {}
+        self.heard: set[str] = set()  # the topics of which a message has come
         self._commands: list[_Commands] = []
         platform = mission.platform
         for robot in robots:
@@ -79,6 +80,7 @@ class Recording:
     def _record(self, topic: str, kind: str, quality: Any = None, *, is_latched: bool = False) -> None:
         def write(data: bytes) -> None:
             self._writer.write(topic, self._node.get_clock().now().nanoseconds, data)
+            self.heard.add(topic)
             if topic in self.listeners:
                 self.listeners[topic](data)
 

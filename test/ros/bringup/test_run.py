@@ -2,6 +2,8 @@
 
 import json
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -49,6 +51,32 @@ def test_real_agents_converge_and_the_bag_shows_it(tmp_path):
         assert (twist.linear.x, twist.linear.y, twist.angular.z) == (0.0, 0.0, 0.0)
     assert at["b"] - at["a"] == pytest.approx(0.6, abs=0.06)
     assert at["c"] - at["b"] == pytest.approx(0.6j, abs=0.06)
+
+
+LATE_RECORDER = """
+import sys, time
+from stcq_ros.cli.main import main
+from stcq_ros.ros.bringup import live_run
+
+def late(node, mission, robots, bag, recording=live_run.Recording):
+    logs = [bag.parent / f"logs/{robot}_agent.log" for robot in robots]
+    while not all(log.read_text() for log in logs):
+        time.sleep(0.1)
+    time.sleep(4)
+    return recording(node, mission, robots, bag)
+
+live_run.Recording = late
+main(sys.argv[1:])
+"""
+
+
+def test_the_fleet_waits_for_a_recorder_that_finds_it_late(tmp_path):
+    words = ["run", write_mission(tmp_path, duration=2), "--out", tmp_path / "run", "--json"]
+    done = subprocess.run([sys.executable, "-c", LATE_RECORDER, *words], capture_output=True, timeout=180)
+    assert done.stdout, done.stderr
+    samples, bag = json.loads(done.stdout)["samples"], Bag([tmp_path / "run/bag"])
+    for robot in "ab":
+        assert len(list(bag.messages([f"/{robot}/stcq/index"]))) == samples[robot] > 0
 
 
 def test_a_run_with_no_starts_and_a_turn_forms_is_reported_and_replays(tmp_path):
