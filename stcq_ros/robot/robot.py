@@ -10,7 +10,6 @@ from . import events
 from .actions import Action, WakeAt
 from .control.base_controller import STAND
 from .coordination.orders import Orders
-from .coordination.peers import PERIOD
 from .formats.radio import Beacon, IndexMessage, MalformedError, Mode, OtherReleaseError
 from .perception.odometry import DeadReckoning
 from .perception.sensor_power import PowerSwitch
@@ -22,8 +21,6 @@ _REPEAT = 0.09  # s after which a held command is sent again, for bases with a t
 _COMMAND_SPACING = 0.04  # s: fast odometry does not make for more commands
 _LEAP = 2.0 * events.TICK_PERIOD  # s without any event, which means a stall or a step of the clock
 _INTRODUCTION = 2.0  # s of an epoch in which a neighbour may not know of it yet, and so ignore an index
-_ECHO = 0.2  # s after a new input at which a beacon repeats its index
-_SLIGHT = 0.03  # m: an index needs no echo if its loss would misplace the robot by less
 
 
 class Robot:
@@ -152,9 +149,7 @@ class Robot:
         controller.sample(now, self._supervisor.surveyed)
         if now > controller.epoch.start + _INTRODUCTION:
             self._supervisor.peers.note_own_index(now)
-        silence = min(controller.epoch.due - now, PERIOD)
-        if abs(controller.epoch.velocity(now) - before) * silence > _SLIGHT:
-            self._supervisor.peers.speak_by(now + _ECHO)
+        self._supervisor.peers.echo(now, abs(controller.epoch.velocity(now) - before), controller.epoch.due)
         self._drive()
 
     def _on_tick(self) -> None:

@@ -13,7 +13,7 @@ from .limits import Limits
 from .obstacles import Obstacles
 from .placement import assign
 from .plan import DIGITS, Edges, Plan, as_edges
-from .search import Search
+from .search import PlanSearch
 from .visibility import Visibility
 
 Points = Iterable[complex]
@@ -52,7 +52,7 @@ def plan_motion(
     planar = planar or bool(starts.imag.any() or shape.imag.any())
     chosen = np.arange(count) if tied else assign(starts, shape)
     refusals.check_formation(limits, Visibility(platform, Obstacles(())), shape[chosen], names)
-    search = Search(platform, limits, visibility, starts, measured, planar)
+    search = PlanSearch(platform, limits, visibility, starts, measured, planar)
     return search.plan(shape, chosen, tied, names)
 
 

@@ -31,7 +31,7 @@ _SIDESTEPS = np.outer([0.12, 0.2, 0.3], np.exp(1j * TURN * np.arange(16) / 16))
 
 
 @dataclass(frozen=True)
-class Search:
+class PlanSearch:
     """One fleet that stands at `starts` and has `measured` edges."""
 
     platform: Platform

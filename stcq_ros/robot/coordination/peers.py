@@ -10,11 +10,13 @@ from ..events import TICK_PERIOD
 from ..formats.radio import Beacon, IndexMessage
 
 _GAP, _QUIET_GAP = 1.2, REST_INTERVAL + 0.25  # s for which a robot may send neither an index nor a beacon
-PERIOD, _QUIET_PERIOD = 1.5, 20.0  # s for which it may send no beacon
+_PERIOD, _QUIET_PERIOD = 1.5, 20.0  # s for which it may send no beacon
 _GRACE = 0.3  # s beyond the gap, after which a neighbour is overdue
 _ASKING = 1.5  # s for which an overdue neighbour is asked to answer, before it is given up
 _QUICK = 0.15  # s between beacons while something is being settled
 _SPACING = 0.04
+_ECHO = 0.2  # s after a new input at which a beacon repeats its index
+_SLIGHT = 0.03  # m: an index needs no echo if its loss would misplace the robot by less
 
 
 class Peers:
@@ -157,9 +159,14 @@ class Peers:
         """An index has been sent. It is a sign of life, so the next beacon can wait."""
         self._indexed = now
 
+    def echo(self, now: float, change: float, next_sample: float) -> None:
+        """Have a beacon repeat the index that has just changed the input by `change` m/s, if its loss would matter."""
+        if change * min(next_sample - now, _PERIOD) > _SLIGHT:
+            self.speak_by(now + _ECHO)
+
     def is_turn(self, now: float) -> bool:
         """Whether to send a beacon now; if so, it is taken as sent."""
-        gap, period = (_QUIET_GAP, _QUIET_PERIOD) if self.is_quiet else (_GAP, PERIOD)
+        gap, period = (_QUIET_GAP, _QUIET_PERIOD) if self.is_quiet else (_GAP, _PERIOD)
         if now < min(self._due, self._sent + period, max(self._sent, self._indexed) + gap):
             return False
         self._sent, self._due = now, inf

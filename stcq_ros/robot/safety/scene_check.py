@@ -150,8 +150,9 @@ class SceneCheck:
 
     def _disagreement(self) -> str:
         steps = list(reversed(self._steps))
-        self.doubt = _lag(steps, self._held_up)
-        for count, (excess, doubt) in enumerate(_stretches(steps, self._platform.base.odometry_drift), 1):
+        stretches = _stretches(steps, self._platform.base.odometry_drift, self._held_up)
+        self.doubt = 0.0
+        for count, (excess, doubt) in enumerate(stretches, 1):
             if excess > 1.0:
                 return diagnose(steps[:count], self._platform.sensor, self._clocks.possible_delay)
             self.doubt = max(self.doubt, doubt)
@@ -179,32 +180,17 @@ class SceneCheck:
         )
 
 
-def _lag(steps: Sequence[Step], delay: float) -> float:
-    """How far scans that may be `delay` late are behind the robot. The steps are from the newest back.
-
-    It is what the robot has driven in that time, or if less, what the scene shows plus one standard deviation.
-    """
-    error, variance, shown = 0j, 0.0, 0.0
-    for count, step in enumerate(steps if delay else (), 1):
-        error, variance = error + step.error, variance + step.match.deviation**2
-        shown = max(shown, abs(error) + _noise_share(count) * sqrt(variance))
-    return min(shown, sum(abs(step.shift) for step in steps if steps[0].time - step.time < delay))
-
-
-def _noise_share(count: int) -> float:
-    """Each scan ends one step and begins the next, so the noise of all but a stretch's two ends nearly cancels."""
-    return sqrt(1.0 / count + 1.0 / 8.0)
-
-
-def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, float]]:
+def _stretches(steps: Sequence[Step], drift: float, delay: float) -> Iterator[tuple[float, float]]:
     """For each stretch from the newest step back, its disagreement as a share of what is allowed, and the metres
     by which the scans may misplace things.
 
     Its worst step may have been a bump, so in a long stretch the mean of the others stands in for it.
 
     Noise gets the benefit of the doubt, unless too few scans have come. The missing ones may be lost, or may wait in
-    a growing backlog, so all of the backlog that the scene does not rule out is counted.
+    a growing backlog, so all of the backlog that the scene does not rule out is counted. Scans that may be `delay`
+    late lag by what the robot has driven in that time, or if less, by what the scene shows plus one standard deviation.
     """
+    lag = sum(abs(step.shift) for step in steps if steps[0].time - step.time < delay) if delay else 0.0
     error = worst = 0j
     turn_error = worst_turn = distance = angle = variance = turn_variance = backlog = 0.0
     for count, step in enumerate(steps, 1):
@@ -216,7 +202,9 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
             variance + step.match.deviation**2,
             turn_variance + step.match.turn_deviation**2,
         )
-        noise = _DEVIATIONS * _noise_share(count)
+        # Each scan ends one step and begins the next, so the noise of all but a stretch's two ends nearly cancels.
+        share = sqrt(1.0 / count + 1.0 / 8.0)
+        noise = _DEVIATIONS * share
         # An error in the stamps misplaces a scan by the velocity, and distorts a sweep by the turn rate.
         turning = _STAMP_DOUBT * (abs(step.turn_rates[0]) + abs(steps[0].turn_rates[1]))
         timing = _STAMP_DOUBT * abs(step.velocities[0] - steps[0].velocities[1]) + 0.4 * turning
@@ -228,5 +216,9 @@ def _stretches(steps: Sequence[Step], drift: float) -> Iterator[tuple[float, flo
         filled = count / (count - 1) if count > 3 else 1.0
         off = min(abs(error), filled * abs(error - worst))
         turn_off = min(abs(turn_error), abs(turn_error - worst_turn))
-        doubt = max(off - explained, min(backlog, abs(error) + noise * sqrt(variance)))
+        doubt = max(
+            off - explained,
+            min(backlog, abs(error) + noise * sqrt(variance)),
+            min(lag, abs(error) + share * sqrt(variance)),
+        )
         yield max(off / allowed, turn_off / (allowed_turn + 2.0 * drift * angle)), doubt
