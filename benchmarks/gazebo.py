@@ -100,6 +100,8 @@ def run(path, seed, folder, choices, recorder):
         "yes" if passed else "no",
     )
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    if outcome.times[0] > 0.0:
+        print(f"the poses of the first {outcome.times[0]:.1f} s were not heard", file=sys.stderr)
     for note in referee.notes:
         print(note, file=sys.stderr)
     return passed
