@@ -38,7 +38,7 @@ def _build(arguments):
         *actions.gazebo(release, folder / "world.sdf", export.resource_path, gui=gui),
         *actions.bridges(export.bridges, folder),
         *launch_support.nodes(processes),
-        *(launch_support.view(arguments, mission, window=True, origin=setting.origin) if rviz else []),
+        *(launch_support.view(arguments, mission, window=True) if rviz else []),
     ]
 
 

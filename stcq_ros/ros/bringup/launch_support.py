@@ -235,14 +235,12 @@ def nodes(processes: Sequence[Process], variables: Mapping[str, str] | None = No
     ]
 
 
-def view(
-    arguments: Arguments, mission: Mission | None, *, window: bool, prefix: str = "", origin: complex = 0j
-) -> list[Any]:
+def view(arguments: Arguments, mission: Mission | None, *, window: bool, prefix: str = "") -> list[Any]:
     """The node that draws a fleet and, with `window`, RViz. Without a mission, only a plain RViz."""
     actions, options = [], []
     if mission is not None:
         folder = scratch_folder()
-        write_files(folder, {"mission.yaml": mission.text, "fleet.rviz": rviz_text(mission, origin)})
+        write_files(folder, {"mission.yaml": mission.text, "fleet.rviz": rviz_text(mission)})
         actions, options = (
             nodes([viewer(str(folder / "mission.yaml"), prefix, namespace=mission.namespace)]),
             ["-d", str(folder / "fleet.rviz")],

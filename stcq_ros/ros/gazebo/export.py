@@ -40,7 +40,7 @@ def export_of(
     files = {
         "world.sdf": world.text,
         "bridge.yaml": yaml.safe_dump(clock + robots, sort_keys=False),
-        "fleet.rviz": rviz_text(mission, setting.origin),
+        "fleet.rviz": rviz_text(mission),
         "agents.yaml": mission.text,
     }
     return Export(

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from math import inf
 from pathlib import Path
@@ -22,7 +23,7 @@ from ...robot.formats.quaternions import yaw_of
 from ..io.diagnostics import PREFIX
 from ..io.messages import best_effort, latched, message_class, reliable, seconds
 from ..runtime.spin import parameter, run_node
-from ..view import FRAME
+from ..view import FRAME, origin_frame
 from ..view.scene import Figure, Scene
 
 _PERIOD = 0.1  # s
@@ -54,6 +55,11 @@ class ViewerNode(Node):
         self._sent: set[Figure] = set()
         self._refreshed = -inf
         self.create_timer(_PERIOD, self._draw)
+        self._frames: Any = None
+        with suppress(ImportError):  # ROS from wheels has no tf2_msgs, and no RViz
+            self._frames = self.create_publisher(
+                message_class(TRANSFORMS_TYPE), STATIC_TRANSFORMS, latched(1)
+            )
         self._publish_frame()
 
     def close(self) -> None:
@@ -61,13 +67,11 @@ class ViewerNode(Node):
 
     def _publish_frame(self) -> None:
         """RViz warns of a fixed frame that no transform names. As a parent, it disturbs nobody's tree."""
-        try:
-            kind = message_class(TRANSFORMS_TYPE)
-        except ImportError:  # ROS from wheels has no tf2_msgs, and no RViz
-            return
-        link = TransformStamped(child_frame_id="stcq_viewer")
-        link.header.frame_id = FRAME
-        self.create_publisher(kind, STATIC_TRANSFORMS, latched(1)).publish(kind(transforms=[link]))
+        if self._frames is not None:
+            link = TransformStamped(child_frame_id=origin_frame(self._mission.namespace))
+            link.header.frame_id, origin = FRAME, self._scene.origin or 0j
+            link.transform.translation.x, link.transform.translation.y = origin.real, origin.imag
+            self._frames.publish(self._frames.msg_type(transforms=[link]))
 
     def _draw(self) -> None:
         if not self._publisher.get_subscription_count():
@@ -124,7 +128,10 @@ class ViewerNode(Node):
 
     def _on_truth(self, name: str, message: Any) -> None:
         at, yaw = message.pose.position, yaw_of(message.pose.orientation)
+        origin = self._scene.origin
         self._scene.take_truth(name, seconds(message.header.stamp), complex(at.x, at.y), yaw)
+        if self._scene.origin != origin:
+            self._publish_frame()
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:

@@ -20,6 +20,11 @@ class Estimate:
         self._measured: dict[str, dict[str, complex]] = {}  # in the order in which they came
         self._positions: dict[str, complex] | None = None
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether a sample has come. Until then the positions are the mission's starts."""
+        return bool(self._measured)
+
     def take(self, robot: str, sample: Sampled) -> None:
         """Take in a sample. One that is not finite is left out."""
         measured = {other: in_plane(at) for other, at in sample.relative.items() if other in self._numbers}

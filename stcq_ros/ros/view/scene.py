@@ -17,6 +17,7 @@ from ...robot.actions import Note, Sampled, Started, Turned
 from ...robot.formats.trace import decode_action
 from ...robot.states import STATES
 from ...sim.outcome import best_turn
+from . import CELL
 from .epoch import TracedEpoch
 from .estimate import Estimate
 
@@ -62,6 +63,9 @@ class Scene:
         self._epochs: dict[str, TracedEpoch] = {}  # each robot's last
         self._epoch: TracedEpoch | None = None  # the fleet's, as the member that was heard last has it
         self._slots: dict[str, complex] = {}  # of its members, as far as the estimate has gone with them
+        self.origin: complex | None = (
+            None  # of the mission, if the first true poses were its starts; on the grid
+        )
 
     def take_truth(self, robot: str, stamp: float, at: complex, yaw: float) -> None:
         """A true pose. The first, and one after a reset of the world, begin new trails."""
@@ -70,6 +74,12 @@ class Scene:
                 for trail in self._trails.values():
                     trail.clear()
             self._truth[robot] = (stamp, at, yaw)
+            if self.origin is None and len(self._truth) == len(self._trails):
+                starts = {name: in_plane(entry.start) for name, entry in self._mission.robots.items()}
+                cells = (
+                    sum(self._truth[name][1] - start for name, start in starts.items()) / len(starts) / CELL
+                )
+                self.origin = CELL * complex(round(cells.real), round(cells.imag))
 
     def take_index(self, robot: str, now: float) -> None:
         """The robot has sampled."""
@@ -119,6 +129,8 @@ class Scene:
             slots |= {name: slot * turn + shift for name, slot in self._slots.items()}
             paths = {name: [at * turn + shift for at in path] for name, path in epoch.paths.items()}
         words = f"error {error:.3f} m " + ("(ground truth)" if is_true else "(as the robots measure it)")
+        if not is_true and not self._estimate.is_measured:
+            words = "waiting for the fleet"
         if epoch is not None:
             words += f"\nrange {epoch.range:.2f} m"
         top = max(at.imag for at in (*positions.values(), *slots.values())) + self._radius + 0.4

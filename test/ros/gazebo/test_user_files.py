@@ -93,10 +93,6 @@ def test_the_world_keeps_what_it_has_and_gains_the_systems_and_the_fleet(export,
         )
     assert (result["resource_path"], result["warnings"]) == ([str(tmp_path / "models")], [])
     assert "/world/hall/model/a/pose" in [entry["gz_topic_name"] for entry in result["entries"]]
-    view = yaml.safe_load((tmp_path / "out/fleet.rviz").read_text())["Visualization Manager"]["Views"][
-        "Current"
-    ]
-    assert complex(view["X"], view["Y"]) == pytest.approx(-2.6 + 2j, abs=0.05)
 
 
 def test_robots_with_no_start_positions_are_scattered_clear_of_the_worlds_things(tmp_path):

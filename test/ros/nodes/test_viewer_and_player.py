@@ -66,9 +66,11 @@ def test_the_markers_follow_a_live_fleet(tmp_path, truth):
         assert "cannot draw" not in fleet.log("viewer")
 
 
-def test_an_rviz_that_comes_late_learns_of_its_fixed_frame(tmp_path):
+def test_an_rviz_that_comes_late_learns_of_its_fixed_frame_and_then_where_to_look(tmp_path):
     kind = pytest.importorskip("tf2_msgs.msg").TFMessage
-    from stcq_ros.ros.io.messages import latched
+    from geometry_msgs.msg import PoseStamped
+
+    from stcq_ros.ros.io.messages import fill, latched
 
     with Domain(tmp_path) as domain:
         domain.group.start(viewer(str(write_mission(tmp_path))))
@@ -76,7 +78,16 @@ def test_an_rviz_that_comes_late_learns_of_its_fixed_frame(tmp_path):
         wait_for(lambda: node.count_publishers("/tf_static"))
         node.create_subscription(kind, "/tf_static", lambda tree: links.extend(tree.transforms), latched(100))
         wait_for(lambda: links)
-    assert [(link.header.frame_id, link.transform.rotation.w) for link in links] == [("world", 1.0)]
+        screen(node)
+        for robot, x in (("a", 3.0), ("b", 4.0)):
+            truth = node.create_publisher(PoseStamped, f"/{robot}/ground_truth", 1)
+            pose = fill(PoseStamped(), {"pose": {"position": {"x": x, "y": -2.0}}})
+            node.create_timer(0.1, lambda truth=truth, pose=pose: truth.publish(pose))
+        wait_for(lambda: len(links) > 1)
+    for link, origin in zip(links, (0j, 3 - 2j), strict=True):
+        assert (link.header.frame_id, link.child_frame_id) == ("world", "stcq_viewer")
+        assert complex(link.transform.translation.x, link.transform.translation.y) == origin
+        assert link.transform.rotation.w == 1.0
 
 
 def write_bag(folder, mission):

@@ -60,9 +60,19 @@ def test_ground_truth_places_robots_edges_and_slots(mission):
     assert drawn(scene, "caption")[0].text == "error 0.200 m (ground truth)"
 
 
+def test_the_origin_lies_where_the_first_true_poses_put_it_and_stays(mission):
+    scene = Scene(mission)
+    for name, at in zip("abc", (3.05 - 2j, 3.9 - 1.9j, 4.0 - 1j), strict=True):
+        assert scene.origin is None
+        scene.take_truth(name, 1.0, at, 0.0)
+    scene.take_truth("a", 2.0, 9.0 + 0j, 0.0)
+    assert scene.origin == 3 - 2j
+
+
 def test_without_ground_truth_the_measurements_overrule_the_odometry(mission):
     scene = Scene(mission)
     assert places(scene, "robots") == [0.0, 1.0, 1.0 + 1j]
+    assert drawn(scene, "caption")[0].text == "waiting for the fleet"
     scene.take_trace("a", trace(1.0, sampled((5.1, 0.0), b=(-0.6, 0.0))))
     scene.take_trace("b", trace(1.0, sampled((5.5, 0.1), a=(0.6, 0.0), c=(0.0, -0.6))))
     scene.take_trace("c", trace(1.0, sampled((5.6, 0.5), b=(0.0, 0.6))))
@@ -178,4 +188,5 @@ def test_rviz_looks_at_the_markers_of_the_fleet(mission):
     ]
     assert manager["Global Options"]["Fixed Frame"] == "world"
     view = manager["Views"]["Current"]
+    assert view["Target Frame"] == manager["Displays"][0]["Reference Frame"] == "stcq_viewer"
     assert (view["X"], view["Y"]) == pytest.approx((7 / 12, 0.5), abs=1e-3)  # the line ends at 7/6
