@@ -100,7 +100,7 @@ def run(path, seed, folder, choices, recorder):
         "yes" if passed else "no",
     )
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-    if outcome.times[0] > 0.0:
+    if outcome.times[0] > 0.2:  # two poses
         print(f"the poses of the first {outcome.times[0]:.1f} s were not heard", file=sys.stderr)
     for note in referee.notes:
         print(note, file=sys.stderr)

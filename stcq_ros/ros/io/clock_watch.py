@@ -8,7 +8,8 @@ from rclpy.node import Node
 
 _PERIOD = 0.5  # s of wall time
 _PATIENCE = 3.0
-_LOADING = 20.0  # s that a simulator may take to its first step before that is worth a warning
+_DISCOVERY = 10.0  # s that DDS may take to introduce the clock's publisher before that is worth a warning
+_LOADING = 20.0  # s likewise, for a simulator's first step
 _REMINDER = 30.0
 
 
@@ -28,15 +29,15 @@ class ClockWatch:
         if time != self._time:
             self._time, self._stepped = time, monotonic()
         elif (silence := monotonic() - self._stepped) > _PATIENCE:
-            if time or self._node.count_publishers("/clock"):
+            has_publisher = bool(self._node.count_publishers("/clock"))
+            if time or has_publisher:
                 self.fault = "`use_sim_time` is set, and /clock stands still: let the simulation run"
             else:
                 self.fault = (
                     "`use_sim_time` is set, but nobody publishes /clock: start the simulator and bridge its "
                     "clock, or on a real robot leave `use_sim_time` out"
                 )
-            is_loading = not time and self._node.count_publishers("/clock") and silence < _LOADING
-            if not is_loading:
+            if time or silence >= (_LOADING if has_publisher else _DISCOVERY):
                 self._node.get_logger().warning(self.fault, throttle_duration_sec=_REMINDER)
         if time or self.fault:  # until then it is not known whether the clock will come
             self._report()

@@ -101,7 +101,7 @@ def test_it_names_a_silent_sensor_a_clock_offset_a_missing_clock_another_mission
         with start_stcq("fleet", "status", "--timeout", 6) as status:
             faults, robots = doctor(mission)
             assert "`use_sim_time` is set, but nobody publishes /clock" in status.communicate()[0]
-        assert "nobody publishes /clock" in fleet.log("c_agent")
+        fleet.until(lambda: "nobody publishes /clock" in fleet.log("c_agent"))
     kinds = {"a": "silent", "b": "clock sight", "c": "sight mission clock"}
     assert set(faults) == {(robot, kind) for robot in kinds for kind in kinds[robot].split()}
     assert "nobody publishes /clock, so its time stands still" in faults["c", "clock"]
