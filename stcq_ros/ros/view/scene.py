@@ -63,9 +63,7 @@ class Scene:
         self._epochs: dict[str, TracedEpoch] = {}  # each robot's last
         self._epoch: TracedEpoch | None = None  # the fleet's, as the member that was heard last has it
         self._slots: dict[str, complex] = {}  # of its members, as far as the estimate has gone with them
-        self.origin: complex | None = (
-            None  # of the mission, if the first true poses were its starts; on the grid
-        )
+        self.origin: complex | None = None  # of the mission, to a cell of the grid, by the first true poses
 
     def take_truth(self, robot: str, stamp: float, at: complex, yaw: float) -> None:
         """A true pose. The first, and one after a reset of the world, begin new trails."""
@@ -76,9 +74,7 @@ class Scene:
             self._truth[robot] = (stamp, at, yaw)
             if self.origin is None and len(self._truth) == len(self._trails):
                 starts = {name: in_plane(entry.start) for name, entry in self._mission.robots.items()}
-                cells = (
-                    sum(self._truth[name][1] - start for name, start in starts.items()) / len(starts) / CELL
-                )
+                cells = sum(self._truth[name][1] - starts[name] for name in starts) / len(starts) / CELL
                 self.origin = CELL * complex(round(cells.real), round(cells.imag))
 
     def take_index(self, robot: str, now: float) -> None:
